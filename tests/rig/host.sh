@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+# Shared by the rig's scripts that run outside the guest.
+
+TOP=$(realpath "$(dirname "${BASH_SOURCE[0]}")/../..")
+# shellcheck disable=SC2034
+RIG=$TOP/tests/rig
+CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/dm-hybridcache
+PATH=$PATH:/usr/sbin:/sbin
+
+note() {
+	echo "$*" >&2
+}
+
+die() {
+	note "${0##*/}: $*"
+	exit 1
+}
+
+# Prints the comment that opens the script.
+help() {
+	sed -n '4,/^$/s/^# \?//p' "$0"
+}
+
+bad_usage() {
+	note "${0##*/}: $*; see $0 --help"
+	exit 2
+}
+
+# Prints a short name for whatever comes on the standard input.
+digest() {
+	sha256sum | cut -c1-12
+}
+
+# cached NAME COMMAND...: unless $CACHE/NAME is complete, runs COMMAND in it.
+# Several checkouts may ask at once; one works and the others wait.
+cached() {
+	local dir=$CACHE/$1
+
+	shift
+	[[ -e $dir/.complete ]] && return
+	mkdir -p "$CACHE"
+	(
+		if ! flock -n 9; then
+			note "Waiting for another process to finish $dir"
+			flock 9
+		fi
+		[[ -e $dir/.complete ]] && exit
+		rm -rf "$dir"
+		mkdir "$dir"
+		cd "$dir" || exit
+		"$@" >&2
+		touch .complete
+	) 9>"$dir.lock"
+}
+
+# Unpacks Debian packages into the current folder, without installing them.
+unpack() {
+	local deb
+
+	apt-get -qq -o APT::Sandbox::User="$(id -un)" download "$@" ||
+		die "cannot download $*; run \"apt-get update\" and try again"
+	for deb in ./*.deb; do
+		dpkg-deb -x "$deb" .
+		rm "$deb"
+	done
+}
