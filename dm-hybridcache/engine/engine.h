@@ -1,0 +1,155 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The engine as its hosts see it: the device-mapper target, the offline
+ * commands and the simulations.
+ *
+ *	open -> resume <-> suspend -> close
+ *
+ * Opening only reads. hc_engine_submit() and hc_engine_stats() may be called
+ * from many threads. All other calls sleep, and the host makes one at a time;
+ * hc_engine_drain() alone may run beside another.
+ */
+#ifndef HC_ENGINE_ENGINE_H
+#define HC_ENGINE_ENGINE_H
+
+#include "engine/config.h"
+#include "engine/disk.h"
+#include "engine/stats.h"
+
+#define HC_UUID_SIZE	16
+
+struct hc_engine;
+
+/* A request to the volume. The host fills in the first four members. */
+struct hc_request {
+	enum hc_op op;
+	bool fua;
+	u32 sectors;
+	u64 sector;
+
+	/* The engine's own. */
+	struct list_head link;
+	u64 next;		/* the first sector not yet dealt with */
+	u64 held;		/* it holds the frames from @next up to this page */
+	u64 ticket;		/* what its present stage waits for */
+	int error;
+	u8 stage;
+	bool stream;
+	bool through;		/* it ends only once the origin has its data */
+};
+
+/* Called with no lock held, and must not sleep. */
+struct hc_host_ops {
+	/* Move the request's next @bytes, from its first byte to its last. */
+	void (*copy_from_request)(struct hc_request *rq, void *to, unsigned int bytes);
+	void (*copy_to_request)(struct hc_request *rq, const void *from, unsigned int bytes);
+	void (*end_request)(struct hc_request *rq, int error);
+	/* Optional: the volume has become degraded or failed, or has recovered. */
+	void (*health_changed)(void *context);
+};
+
+struct hc_host {
+	const struct hc_host_ops *ops;
+	void *context;
+	const char *name;	/* of the volume, for messages */
+	u64 sectors;		/* of the volume; 0 without an origin */
+	struct hc_disk *origin;	/* NULL to inspect a cache alone: never resume then */
+	struct hc_disk *cache;	/* NULL for a buffer alone */
+	bool may_format;	/* a blank cache is accepted */
+	u64 ram_limit;		/* in bytes; 0: none */
+};
+
+/* Who a cache is, from its superblock. */
+struct hc_identity {
+	u8 uuid[HC_UUID_SIZE];
+	u32 format_version;
+	u32 segment_pages;
+	u32 nr_segments;
+	u64 volume_sectors;
+	u64 generation;
+	bool blank;		/* the first resume formats it */
+	bool stopped_cleanly;
+	bool stale;		/* the origin has been written without it */
+};
+
+/* What hc_engine_verify() found, and the metadata that recovery had to do without. */
+struct hc_damage {
+	u64 pages_checked;
+	u64 bad_clean_pages;
+	u64 bad_dirty_pages;
+	u32 bad_superblocks;
+	u32 bad_summaries;
+	u32 bad_records;
+};
+
+/* Recovers the cache, or says why not. @host is copied; what it points to is not. */
+int hc_engine_open(const struct hc_host *host, const struct hc_config *config,
+		   struct hc_engine **engine, struct hc_reason *why);
+
+/* Cannot fail: if the cache cannot be written, the volume runs without it. */
+void hc_engine_resume(struct hc_engine *e);
+
+/*
+ * Writes the buffer out, seals the log and stops all I/O. Requests that arrive
+ * meanwhile wait for the next resume. Returns an error if data is left in RAM.
+ */
+int hc_engine_suspend(struct hc_engine *e);
+
+void hc_engine_close(struct hc_engine *e);
+
+/*
+ * Takes a request, and ends it through end_request(), perhaps at once. Returns
+ * false instead for a read that the host is to pass to the origin as it is.
+ */
+bool hc_engine_submit(struct hc_engine *e, struct hc_request *rq);
+
+/* Changes the settings, running or suspended. On failure the old ones stay. */
+int hc_engine_configure(struct hc_engine *e, const struct hc_config *config,
+			struct hc_reason *why);
+
+/*
+ * Writes home all that had been written to the volume when it was called.
+ * Returns -EINTR on a signal or a suspend, and -EIO if a page cannot be read
+ * or written, once all others are home.
+ */
+int hc_engine_drain(struct hc_engine *e, struct hc_reason *why);
+
+/* Drains a suspended engine and empties its cache, so that the origin may run alone. */
+int hc_engine_retire(struct hc_engine *e, struct hc_reason *why);
+
+/* The origin has grown. The engine must be suspended. */
+void hc_engine_grow(struct hc_engine *e, u64 sectors);
+
+/* The machine is going down: flushes, and makes every later write durable. */
+void hc_engine_shutdown(struct hc_engine *e);
+
+/* Brings a range into the cache, as far as the placement will have it. */
+int hc_engine_warm(struct hc_engine *e, u64 sector, u64 sectors, struct hc_reason *why);
+
+/* Reads every record, summary and live slot. Only before the first resume. */
+int hc_engine_verify(struct hc_engine *e, struct hc_damage *damage);
+
+/*
+ * Finds the next page that the origin lacks, dirty or lost, in the log's order.
+ * @cursor starts at 0. Returns false after the last.
+ */
+bool hc_engine_next_dirty(struct hc_engine *e, u64 *cursor, u64 *page);
+
+void hc_engine_stats(struct hc_engine *e, struct hc_stats *stats);
+void hc_engine_config(struct hc_engine *e, struct hc_config *config);
+void hc_engine_identity(struct hc_engine *e, struct hc_identity *identity);
+
+/* The RAM that a volume would take with a blank cache of @cache_sectors, or with none. */
+u64 hc_engine_ram_estimate(const struct hc_config *config, u64 cache_sectors);
+
+/*
+ * Reads the superblocks alone. Returns -ENODATA for a blank device and
+ * -EMEDIUMTYPE for one that holds something else.
+ */
+int hc_cache_identify(struct hc_disk *cache, struct hc_identity *identity,
+		      struct hc_reason *why);
+
+/* Zeroing this much of its start makes a cache blank. */
+#define HC_LABEL_BYTES	(2U << 20)
+
+#endif
