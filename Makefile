@@ -2,7 +2,11 @@
 #
 #   make [KDIR=<kernel headers>]  dm-hybridcache.ko, nandemu.ko and hybridcache
 #   make modules | programs       one half of that
-#   make check                    the tests that need no guest
+#   make demo                     a volume at work, in a guest
+#   make check [TESTS=...]        the tests that need no guest
+#   make test [TESTS=...] [KERNELS="6.1 6.12 debug"]   all tests
+#   make lint
+#   make bench [BENCH=<options>]  see tests/bench/bench --help
 #   make clean
 #
 # Everything that is generated lies under build/, but for those three files.
@@ -90,7 +94,8 @@ MODULE_SRCS = Kbuild $(shell find $(wildcard dm-hybridcache tests/kunit) \
 # Builds in MODULE_DIR and leaves the top folder alone.
 kbuild:
 	$(if $(KERNEL_RELEASE),,$(error $(KDIR) holds no kernel headers; \
-		install them, or name them with KDIR=))
+		install them, name them with KDIR=, or try \
+		KDIR=$$(tests/rig/kernel 6.12)/build))
 	@mkdir -p $(MODULE_DIR)
 	@find $(MODULE_DIR) -xtype l -delete
 	@for f in $(MODULE_SRCS); do \
@@ -106,11 +111,34 @@ modules: kbuild
 all: modules programs
 programs: $(PROGRAMS)
 guest-programs: $(PROGRAMS) $(GUEST_PROGRAMS)
+check-programs: $(CHECK) $(CHECK_DEPS)
 
-check: $(CHECK) $(CHECK_DEPS)
-	@set -e; for t in $(CHECK); do ./$$t; done
+# Tests
+
+JOBS = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
+KERNELS ?= 6.1 6.12 debug
+RUN_TESTS = tests/rig/run-tests $(TESTS:%=--only '%') $(CHECK)
+
+check:
+	@$(MAKE) -s $(JOBS) check-programs
+	@$(RUN_TESTS)
+
+test:
+	@tests/rig/packages build guest test
+	@$(MAKE) -s $(JOBS) check-programs
+	@$(RUN_TESTS) $(KERNELS:%=--kernel %)
+
+lint:
+	@tests/rig/lint
+
+demo:
+	@tests/bench/demo
+
+bench:
+	@tests/bench/bench $(BENCH)
 
 clean:
 	rm -rf build hybridcache *.ko
 
-.PHONY: all kbuild modules programs guest-programs check clean
+.PHONY: all kbuild modules programs guest-programs check-programs check test \
+	lint demo bench clean

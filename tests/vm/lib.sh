@@ -157,21 +157,32 @@ defer() {
 	echo "${*@Q}" >>"$test_state/deferred"
 }
 
-remove_mappings() {
-	local name
+# stop_jobs GROUP
+stop_jobs() {
+	local deadline=$((SECONDS + 60)) dm
 
-	compgen -G '/sys/block/dm-*' >/dev/null || return 0
-	for name in /sys/block/dm-*/dm; do
-		[[ $(<"$name/suspended") == 0 ]] || dmsetup resume "$(<"$name/name")"
+	kill -KILL -- "-$1" 2>/dev/null
+	# A job may be waiting for one of these.
+	for dm in /sys/block/dm-*/dm; do
+		[[ ! -d $dm || $(<"$dm/suspended") == 0 ]] || dmsetup resume "$(<"$dm/name")"
 	done
+	while kill -0 -- "-$1" 2>/dev/null; do
+		((SECONDS < deadline)) || return
+		sleep 0.1
+	done
+}
+
+remove_mappings() {
+	compgen -G '/sys/block/dm-*' >/dev/null || return 0
 	dmsetup remove_all
 	! compgen -G '/sys/block/dm-*'
 }
 
-# Fails if anything cannot be removed, since that is a fault too.
+# clean_up GROUP: fails if anything cannot be removed, since that is a fault too.
 clean_up() {
 	local status=0 source target disk
 
+	stop_jobs "$1" || status=1
 	if [[ -e $test_state/deferred ]]; then
 		eval "$(tac "$test_state/deferred" | sed 's/$/ || status=1/')"
 	fi
@@ -197,14 +208,6 @@ is_chosen() {
 	((${#chosen_tests[@]} == 0))
 }
 
-stop_jobs() {
-	local pids
-
-	mapfile -t pids < <(jobs -p)
-	((${#pids[@]} == 0)) || kill "${pids[@]}" 2>/dev/null || true
-	wait
-}
-
 # run_test FUNCTION [ARGUMENT...]
 run_test() {
 	local test_name=$* test_state=$TMPDIR/test status
@@ -213,17 +216,19 @@ run_test() {
 	tests_run=$((tests_run + 1))
 	echo "rig: $test_name" >/dev/kmsg
 	mkdir -p "$test_state/work"
-	# Not as a condition, where bash would ignore set -e.
+	# In a process group of its own, so that all its jobs can be stopped.
+	set -m
 	(
 		set -eEuo pipefail
 		shopt -s inherit_errexit
 		trap 'echo "${BASH_SOURCE[0]}:$LINENO: status $?: $BASH_COMMAND" >&2' ERR
-		trap stop_jobs EXIT
 		cd "$test_state/work"
 		"$@"
-	) &>"$test_state/log"
+	) &>"$test_state/log" &
+	set +m
+	wait $!
 	status=$?
-	if ! clean_up &>"$test_state/clean-up"; then
+	if ! clean_up $! &>"$test_state/clean-up"; then
 		echo "clean-up failed: $(<"$test_state/clean-up")" >>"$test_state/log"
 		status=1
 	fi
