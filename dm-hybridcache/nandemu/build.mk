@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# The files that know nothing of the block layer, and build in user space too.
 
-NANDEMU_SRCS := $(wildcard dm-hybridcache/nandemu/model/*.c dm-hybridcache/nandemu/ftl/*.c)
+include dm-hybridcache/nandemu/objects.mk
+
+NANDEMU_SRCS := $(nandemu-model-objs:%.o=dm-hybridcache/%.c)

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <linux/kernel.h>
-#include <linux/ktime.h>
 #include <linux/math64.h>
 #include <linux/slab.h>
 #include <linux/string.h>
@@ -165,8 +164,7 @@ void ftl_get_stats(const struct ftl *ftl, struct ftl_stats *stats)
 {
 	*stats = ftl->stats;
 	stats->busy_ns = ftl->dies.busy_ns;
-	stats->energy_nj = mul_u64_u32_div(stats->busy_ns, ftl->config.die_microwatts,
-					   NSEC_PER_SEC);
+	stats->energy_nj = mul_u64_u32_div(stats->busy_ns, ftl->config.die_microwatts, 1000000);
 	if (stats->programs[FTL_HOST])
 		stats->amplification_milli = div64_u64(ftl_total(stats->programs) * 1000,
 						       stats->programs[FTL_HOST]);

@@ -10,7 +10,7 @@
  * The array enforces NAND's rules: a block's pages are programmed once, in
  * ascending order, and only an erase frees them.
  *
- * A new scheme is one file and one line in ftl.c.
+ * A new scheme is one file, named below, in ftl.c and in objects.mk.
  */
 #ifndef NANDEMU_SCHEME_H
 #define NANDEMU_SCHEME_H

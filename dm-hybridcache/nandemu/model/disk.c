@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <linux/kernel.h>
-#include <linux/ktime.h>
+#include <linux/time64.h>
 #include <linux/math64.h>
 
 #include "disk.h"

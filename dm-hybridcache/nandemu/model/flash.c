@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <linux/errno.h>
 #include <linux/kernel.h>
-#include <linux/ktime.h>
+#include <linux/time64.h>
 #include <linux/log2.h>
 #include <linux/math64.h>
 #include <linux/slab.h>

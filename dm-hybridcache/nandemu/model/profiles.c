@@ -73,6 +73,105 @@ static void slc_2k(struct nandemu_config *c)
 	c->write_cache = 0;
 }
 
+static void qlc_ssd(struct nandemu_config *c)
+{
+	nvme_ssd(c);
+	c->block_pages = 1024;
+	c->dies = 16;
+	c->read_us = 140;
+	c->program_us = 2500;
+	c->erase_us = 10000;
+	c->spare_percent = 7;
+	c->endurance = 1000;
+}
+
+static void sd_card(struct nandemu_config *c)
+{
+	slc_2k(c);
+	c->ftl = &ftl_bast_type;
+	c->log_blocks = 4;
+	c->queue_depth = 1;
+	c->page_size = 8192;
+	c->block_pages = 512;
+	c->program_pages = 4;
+	c->read_us = 150;
+	c->program_us = 1300;
+	c->erase_us = 5000;
+	c->command_ns = 300000;
+	c->bus_mbps = 90;
+	c->endurance = 1000;
+}
+
+/*
+ * The next four are from Table 1 of Kang, Lee and Moon (2012), and the last two
+ * from Koltsidas and Viglas (2008).  The papers give speeds and not insides, so
+ * these are values that yield those speeds, and not what the devices held.
+ */
+static void samsung_470(struct nandemu_config *c)
+{
+	sata_ssd(c);
+	c->dies = 8;
+	c->read_us = 60;
+	c->program_us = 1200;
+	c->command_ns = 19000;
+	c->bus_mbps = 260;
+}
+
+static void intel_x25m(struct nandemu_config *c)
+{
+	sata_ssd(c);
+	c->program_pages = 8;
+	c->dies = 4;
+	c->read_us = 50;
+	c->program_us = 1500;
+	c->command_ns = 12500;
+	c->bus_mbps = 265;
+}
+
+static void intel_x25e(struct nandemu_config *c)
+{
+	intel_x25m(c);
+	c->block_pages = 160;
+	c->program_pages = 10;
+	c->read_us = 25;
+	c->program_us = 770;
+	c->erase_us = 1500;
+	c->command_ns = 10500;
+	c->endurance = 100000;
+}
+
+static void cheetah_15k(struct nandemu_config *c)
+{
+	hdd_7200(c);
+	c->rpm = 15000;
+	c->transfer_mbps = 155;
+	c->track_seek_us = 300;
+	c->full_seek_us = 7500;
+}
+
+static void samsung_mcaqe(struct nandemu_config *c)
+{
+	slc_2k(c);
+	c->ftl = &ftl_block_type;
+	c->queue_depth = 1;
+	c->page_size = 4096;
+	c->read_us = 60;
+	c->program_us = 665;
+	c->command_ns = 283000;
+	c->bus_mbps = 66;
+	c->endurance = 10000;
+}
+
+static void maxtor_6l300(struct nandemu_config *c)
+{
+	hdd_7200(c);
+	c->queue_depth = 1;
+	c->write_cache = 1;
+	c->buffer_kb = 64;
+	c->transfer_mbps = 65;
+	c->full_seek_us = 9300;
+}
+
 static const struct {
 	const char *name;
 	void (*apply)(struct nandemu_config *config);
@@ -81,7 +180,15 @@ static const struct {
 	{ "hdd-7200", hdd_7200 },
 	{ "sata-ssd", sata_ssd },
 	{ "nvme-ssd", nvme_ssd },
+	{ "qlc-ssd", qlc_ssd },
+	{ "sd-card", sd_card },
 	{ "slc-2k", slc_2k },
+	{ "samsung-470", samsung_470 },
+	{ "intel-x25m", intel_x25m },
+	{ "intel-x25e", intel_x25e },
+	{ "cheetah-15k", cheetah_15k },
+	{ "samsung-mcaqe", samsung_mcaqe },
+	{ "maxtor-6l300", maxtor_6l300 },
 };
 
 const char *nandemu_profile_name(unsigned int i)
