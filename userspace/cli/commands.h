@@ -8,5 +8,6 @@
 
 int hc_cmd_sim(int argc, char **argv);
 int hc_cmd_advise(int argc, char **argv);
+int hc_cmd_trace(int argc, char **argv);
 
 #endif

@@ -17,6 +17,7 @@ struct command {
 static int help(int argc, char **argv);
 
 static const struct command commands[] = {
+	{ "trace", hc_cmd_trace, "describe a trace, or turn it into an iolog for fio" },
 	{ "help", help, "explain a command, with an example" },
 	{}
 };

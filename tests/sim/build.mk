@@ -1,0 +1,3 @@
+# SPDX-License-Identifier: GPL-2.0
+
+CHECK += $(filter-out tests/sim/lib.sh,$(wildcard tests/sim/*.sh))

@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <errno.h>
+
+#include "sim/util.h"
+
+void *sim_calloc(size_t nr, size_t size)
+{
+	return hc_must(calloc(nr ?: 1, size));
+}
+
+void *sim_grow(void *array, size_t nr, size_t size)
+{
+	if (nr & (nr - 1))
+		return array;
+	return hc_must(reallocarray(array, nr ? 2 * nr : 1, size));
+}
+
+/* The length of the printable character at @s, or 0. */
+static unsigned int printable_length(const unsigned char *s)
+{
+	static const u32 least[] = { 0, 0, 0xa0, 0x800, 0x10000 };
+	unsigned int length, i;
+	u32 c;
+
+	if (*s < 0x80)
+		return *s >= ' ' && *s != 0x7f;
+	if (*s < 0xc0 || *s > 0xf4)
+		return 0;
+	length = *s >= 0xf0 ? 4 : *s >= 0xe0 ? 3 : 2;
+	c = *s & (0x7f >> length);
+	for (i = 1; i < length; i++) {
+		if ((s[i] & 0xc0) != 0x80)
+			return 0;
+		c = c << 6 | (s[i] & 0x3f);
+	}
+	if (c < least[length] || c > 0x10ffff || (c >= 0xd800 && c < 0xe000) ||
+	    (c | 1) == 0xffff)
+		return 0;
+	return length;
+}
+
+char *sim_printable(const char *text)
+{
+	char *copy = hc_must(strdup(text));
+	char *s = copy;
+
+	while (*s) {
+		unsigned int length = printable_length((unsigned char *)s);
+
+		if (!length)
+			*s = '?';
+		s += length ?: 1;
+	}
+	return copy;
+}
+
+u64 sim_parse_number(const char *what, const char *text, u64 lowest, u64 highest)
+{
+	uint64_t value;
+
+	if (!hc_parse_number(text, &value) || value < lowest || value > highest)
+		hc_bad_usage("%s takes a whole number from %llu to %llu, not \"%s\"",
+			     what, lowest, highest, text);
+	return value;
+}
+
+unsigned int sim_choose(const char *kind, const char *word, hc_name_fn *name, const void *context)
+{
+	struct hc_text hint = hc_suggest(word, name, context);
+	char known[2048] = "";
+	unsigned int i;
+
+	for (i = 0; name(context, i); i++) {
+		size_t used = strlen(known);
+
+		if (!strcasecmp(word, name(context, i)))
+			return i;
+		snprintf(known + used, sizeof(known) - used, "%s%s", i ? ", " : "",
+			 name(context, i));
+	}
+	hc_bad_usage("unknown %s \"%s\"%s\nThere are: %s.", kind, word, hint.text, known);
+}
+
+const char *sim_listed_name(const void *names, unsigned int i)
+{
+	return ((const char * const *)names)[i];
+}
+
+bool sim_next_pair(const char *what, char **list, char **key, char **value)
+{
+	*value = strsep(list, ",");
+	if (!*value)
+		return false;
+	*key = strsep(value, "=");
+	if (!*value || !**value)
+		hc_bad_usage("%s: \"%s\" needs a value, as in %s=1", what, *key, *key);
+	return true;
+}
+
+FILE *sim_create_file(const char *path)
+{
+	FILE *file = strcmp(path, "-") ? fopen(path, "we") : stdout;
+
+	if (!file)
+		sim_fail("cannot write %s: %s", path, strerror(errno));
+	return file;
+}
+
+void sim_close_file(FILE *file, const char *path)
+{
+	if (fflush(file) || ferror(file) || (file != stdout && fclose(file)))
+		sim_fail("cannot write %s: %s", strcmp(path, "-") ? path : "the output",
+			 strerror(errno));
+}
