@@ -167,7 +167,7 @@ const struct nandemu_attribute_kind nandemu_size_kind = {
 
 static u32 *number_in(struct nandemu_folder *folder, const struct nandemu_attribute *attr)
 {
-	return (void *)folder + attr->arg;
+	return (u32 *)((char *)folder + attr->arg);
 }
 
 static int show_number(struct nandemu_folder *folder, const struct nandemu_attribute *attr,
@@ -336,13 +336,13 @@ static const u64 *read_counter(struct nandemu_device *dev, const struct nandemu_
 	counters->lost_sectors = dev->undo.lost_sectors;
 	counters->kept_sectors = dev->undo.kept_sectors;
 	mutex_unlock(&dev->mutex);
-	return (void *)counters + attr->arg;
+	return (u64 *)((char *)counters + attr->arg);
 }
 
 static int show_count(struct nandemu_folder *folder, const struct nandemu_attribute *attr,
 		      char *page)
 {
-	struct nandemu_counters counters;
+	struct nandemu_counters counters = {};
 
 	return print_number(page, *read_counter(folder->dev, attr, &counters));
 }
@@ -355,7 +355,7 @@ const struct nandemu_attribute_kind nandemu_count_kind = {
 static int show_total(struct nandemu_folder *folder, const struct nandemu_attribute *attr,
 		      char *page)
 {
-	struct nandemu_counters counters;
+	struct nandemu_counters counters = {};
 
 	return print_number(page, ftl_total(read_counter(folder->dev, attr, &counters)));
 }
@@ -368,7 +368,7 @@ const struct nandemu_attribute_kind nandemu_total_kind = {
 static int show_milli(struct nandemu_folder *folder, const struct nandemu_attribute *attr,
 		      char *page)
 {
-	struct nandemu_counters counters;
+	struct nandemu_counters counters = {};
 	u32 fraction;
 	u64 whole = div_u64_rem(*read_counter(folder->dev, attr, &counters), 1000, &fraction);
 

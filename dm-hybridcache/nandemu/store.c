@@ -16,7 +16,7 @@ void nandemu_store_init(struct nandemu_store *store, bool keeps_pages)
 void nandemu_store_exit(struct nandemu_store *store)
 {
 	unsigned long index;
-	void *page;
+	u8 *page;
 
 	xa_for_each(&store->pages, index, page) {
 		free_page((unsigned long)page);
@@ -25,9 +25,9 @@ void nandemu_store_exit(struct nandemu_store *store)
 	xa_destroy(&store->pages);
 }
 
-static void *add_page(struct nandemu_store *store, unsigned long index, gfp_t gfp)
+static u8 *add_page(struct nandemu_store *store, unsigned long index, gfp_t gfp)
 {
-	void *page = (void *)get_zeroed_page(gfp);
+	u8 *page = (u8 *)get_zeroed_page(gfp);
 
 	if (!page)
 		return NULL;
@@ -58,10 +58,10 @@ static size_t within_page(u64 position, u64 length)
 	return min_t(u64, length, PAGE_SIZE - offset_in_page(position));
 }
 
-void nandemu_store_read(struct nandemu_store *store, u64 position, void *data, size_t length)
+void nandemu_store_read(struct nandemu_store *store, u64 position, u8 *data, size_t length)
 {
 	while (length) {
-		void *page = xa_load(&store->pages, position >> PAGE_SHIFT);
+		u8 *page = xa_load(&store->pages, position >> PAGE_SHIFT);
 		size_t n = within_page(position, length);
 
 		if (page)
@@ -74,11 +74,10 @@ void nandemu_store_read(struct nandemu_store *store, u64 position, void *data, s
 	}
 }
 
-int nandemu_store_write(struct nandemu_store *store, u64 position, const void *data,
-			size_t length)
+int nandemu_store_write(struct nandemu_store *store, u64 position, const u8 *data, size_t length)
 {
 	while (length) {
-		void *page = xa_load(&store->pages, position >> PAGE_SHIFT);
+		u8 *page = xa_load(&store->pages, position >> PAGE_SHIFT);
 		size_t n = within_page(position, length);
 
 		if (!page && (store->keeps_pages || memchr_inv(data, 0, n))) {
@@ -95,10 +94,10 @@ int nandemu_store_write(struct nandemu_store *store, u64 position, const void *d
 	return 0;
 }
 
-void *nandemu_store_next(struct nandemu_store *store, u64 *position, u64 end, size_t *length)
+u8 *nandemu_store_next(struct nandemu_store *store, u64 *position, u64 end, size_t *length)
 {
 	unsigned long index = *position >> PAGE_SHIFT;
-	void *page;
+	u8 *page;
 
 	if (*position >= end)
 		return NULL;
@@ -113,7 +112,7 @@ void *nandemu_store_next(struct nandemu_store *store, u64 *position, u64 end, si
 void nandemu_store_zero(struct nandemu_store *store, u64 position, u64 length)
 {
 	u64 end = position + length;
-	void *data;
+	u8 *data;
 	size_t n;
 
 	for (; (data = nandemu_store_next(store, &position, end, &n)); position += n) {

@@ -24,15 +24,14 @@ void nandemu_store_exit(struct nandemu_store *store);
 /* Leaves no holes in the first @length bytes. */
 int nandemu_store_fill(struct nandemu_store *store, u64 length);
 
-void nandemu_store_read(struct nandemu_store *store, u64 position, void *data, size_t length);
-int nandemu_store_write(struct nandemu_store *store, u64 position, const void *data,
-			size_t length);
+void nandemu_store_read(struct nandemu_store *store, u64 position, u8 *data, size_t length);
+int nandemu_store_write(struct nandemu_store *store, u64 position, const u8 *data, size_t length);
 void nandemu_store_zero(struct nandemu_store *store, u64 position, u64 length);
 
 /*
  * Moves *@position past any hole, and returns the data there and how much of
  * it lies in one page and before @end.  NULL if there is none before @end.
  */
-void *nandemu_store_next(struct nandemu_store *store, u64 *position, u64 end, size_t *length);
+u8 *nandemu_store_next(struct nandemu_store *store, u64 *position, u64 end, size_t *length);
 
 #endif

@@ -14,7 +14,7 @@ struct piece {
 	struct list_head node;
 	u64 position;
 	size_t length;
-	void *old;		/* NULL for zeroes */
+	u8 *old;		/* NULL for zeroes */
 };
 
 struct nandemu_write {

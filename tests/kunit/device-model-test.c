@@ -270,6 +270,30 @@ static void flash_takes_small_writes_faster_in_order(struct kunit *test)
 	KUNIT_EXPECT_GT(test, run_job(create(test, profile("sata-ssd", 256)), &append), 70000);
 }
 
+static void garbage_collection_slows_a_used_ssd_until_it_is_written_in_order(struct kunit *test)
+{
+	static const struct job scatter = { "", "", 0, RANDOM(WRITE, 32, 256, 65536) };
+	static const struct job lap = { "", "", 0, NANDEMU_WRITE, MIB, 4, 256, 0, MIB, false };
+	struct bench *bench = create(test, profile("sata-ssd", 256));
+	u32 i, figure;
+
+	for (i = 0; i < 2; i++) {
+		bench->position = 0;
+		KUNIT_EXPECT_GT(test, run_job(bench, &lap), 500);
+	}
+	run_job(bench, &scatter);
+	figure = run_job(bench, &scatter);
+	kunit_info(test, "%u scattered writes a second\n", figure);
+	KUNIT_EXPECT_TRUE(test, figure > 14000 * 8 / 10 && figure < 14000);
+
+	for (i = 0; i < 3; i++) {
+		bench->position = 0;
+		figure = run_job(bench, &lap);
+		kunit_info(test, "%u MB/s\n", figure);
+	}
+	KUNIT_EXPECT_GT(test, figure, 550 * 8 / 10);
+}
+
 static void part_of_a_flash_page_is_read_to_be_written_and_is_not_trimmed(struct kunit *test)
 {
 	struct bench *bench = create(test, profile("sata-ssd", 16));
@@ -320,6 +344,7 @@ static struct kunit_case device_model_cases[] = {
 	KUNIT_CASE(a_stream_does_not_starve_a_far_request),
 	KUNIT_CASE(a_write_cache_moves_the_wait_to_the_flush_but_not_for_fua),
 	KUNIT_CASE(flash_takes_small_writes_faster_in_order),
+	KUNIT_CASE_SLOW(garbage_collection_slows_a_used_ssd_until_it_is_written_in_order),
 	KUNIT_CASE(part_of_a_flash_page_is_read_to_be_written_and_is_not_trimmed),
 	KUNIT_CASE(a_mixed_queue_completes_in_order_of_time),
 	{}

@@ -102,9 +102,15 @@ static struct ftl_block *emptiest_block(const struct ftl_area *area)
 	return NULL;
 }
 
-/* The copies go to one die, so that they take one free block at most. */
-static void collect(struct ftl_area *area, struct ftl_block *victim, u32 die)
+static u32 choose_die(const struct ftl_area *area, u32 page)
 {
+	return area->holds_map ? 0 : ftl_dies_choose(&area->ftl->dies, page);
+}
+
+/* The copies go to one die, so that they take one free block at most. */
+static void collect(struct ftl_area *area, struct ftl_block *victim)
+{
+	u32 die = choose_die(area, FTL_NONE);
 	enum ftl_cause cause = area->holds_map ? FTL_MAP : FTL_GC;
 	u32 i, count = begin_move(area, victim);
 
@@ -160,14 +166,14 @@ static void level_wear(struct ftl_area *area)
 	end_move(area, young, count, FTL_WEAR);
 }
 
-static void make_room(struct ftl_area *area, u32 die)
+static void make_room(struct ftl_area *area)
 {
 	while (free_blocks(area) < MIN_FREE_BLOCKS) {
 		struct ftl_block *victim = emptiest_block(area);
 
 		if (WARN_ON_ONCE(!victim))
 			return;
-		collect(area, victim, die);
+		collect(area, victim);
 		if (!area->holds_map && area->erases_unlevelled >= ERASES_PER_LEVELLING &&
 		    free_blocks(area) >= MIN_FREE_BLOCKS) {
 			area->erases_unlevelled = 0;
@@ -178,10 +184,11 @@ static void make_room(struct ftl_area *area, u32 die)
 
 void ftl_area_write(struct ftl_area *area, u32 page)
 {
-	u32 die = area->holds_map ? 0 : ftl_dies_choose(&area->ftl->dies, page);
 	struct ftl_block *to;
+	u32 die;
 
-	make_room(area, die);
+	make_room(area);
+	die = choose_die(area, page);
 	to = open_block(area, die);
 	ftl_program(area->ftl, page, to, to->next, area->holds_map ? FTL_MAP : FTL_HOST);
 	close_if_full(area, die);

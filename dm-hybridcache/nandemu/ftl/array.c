@@ -185,10 +185,10 @@ void ftl_program(struct ftl *ftl, u32 page, struct ftl_block *to, u32 offset,
 	program_when(ftl, page, to, offset, cause, ftl->dies.now);
 }
 
-static u64 read_physical(struct ftl *ftl, u32 physical, enum ftl_cause cause, bool urgent)
+static u64 read_physical(struct ftl *ftl, u32 physical, enum ftl_cause cause)
 {
 	ftl->stats.reads[cause]++;
-	return ftl_dies_read(&ftl->dies, block_of(ftl, physical)->die, physical, urgent);
+	return ftl_dies_read(&ftl->dies, block_of(ftl, physical)->die, physical);
 }
 
 void ftl_move(struct ftl *ftl, u32 page, struct ftl_block *to, u32 offset, enum ftl_cause cause)
@@ -196,7 +196,7 @@ void ftl_move(struct ftl *ftl, u32 page, struct ftl_block *to, u32 offset, enum 
 	u32 from = ftl_map_get(&ftl->physical, page);
 
 	if (from != FTL_NONE)
-		program_when(ftl, page, to, offset, cause, read_physical(ftl, from, cause, false));
+		program_when(ftl, page, to, offset, cause, read_physical(ftl, from, cause));
 }
 
 void ftl_fetch(struct ftl *ftl, u32 page, enum ftl_cause cause)
@@ -206,7 +206,7 @@ void ftl_fetch(struct ftl *ftl, u32 page, enum ftl_cause cause)
 
 	if (from == FTL_NONE)
 		return;
-	ready = read_physical(ftl, from, cause, true);
+	ready = read_physical(ftl, from, cause);
 	/* Nothing can be done about a page until its address is known. */
 	if (cause == FTL_MAP)
 		ftl->dies.now = ready;

@@ -36,7 +36,7 @@ static void occupy(struct ftl_dies *dies, struct ftl_die *die, u64 from, u64 ns)
 	dies->busy_ns += ns;
 }
 
-u64 ftl_dies_read(struct ftl_dies *dies, u32 nr, u32 physical, bool urgent)
+u64 ftl_dies_read(struct ftl_dies *dies, u32 nr, u32 physical)
 {
 	struct ftl_die *die = &dies->die[nr];
 	u32 group = physical / dies->program_pages;
@@ -45,11 +45,8 @@ u64 ftl_dies_read(struct ftl_dies *dies, u32 nr, u32 physical, bool urgent)
 		die->sensed = group;
 		die->sensed_request = dies->request;
 		occupy(dies, die, dies->now, dies->read_ns);
-		if (urgent)
-			die->reading_until = max(die->reading_until, dies->now) + dies->read_ns;
+		die->reading_until = max(die->reading_until, dies->now) + dies->read_ns;
 	}
-	if (!urgent)
-		return die->busy_until;
 	dies->done = max(dies->done, die->reading_until);
 	return die->reading_until;
 }

@@ -8,7 +8,7 @@
  * host writes in address order, but does not hold unrelated writes back to
  * fill a program.  That is why scattered writes are slow on an empty device too.
  *
- * A read for the host suspends programs and erases, and delays them as much.
+ * A read suspends programs and erases, and delays them as much.
  */
 #ifndef NANDEMU_DIES_H
 #define NANDEMU_DIES_H
@@ -58,8 +58,8 @@ static inline void ftl_dies_begin(struct ftl_dies *dies, u64 now)
 /* The die on which the host's write of @logical would be done soonest. */
 u32 ftl_dies_choose(const struct ftl_dies *dies, u32 logical);
 
-/* Returns when the data is there.  The request waits for it if @urgent. */
-u64 ftl_dies_read(struct ftl_dies *dies, u32 die, u32 physical, bool urgent);
+/* Returns when the data is there. */
+u64 ftl_dies_read(struct ftl_dies *dies, u32 die, u32 physical);
 /* The data is there at @ready.  @logical is FTL_NONE for the FTL's own pages. */
 void ftl_dies_program(struct ftl_dies *dies, u32 die, u32 physical, u32 logical, u64 ready);
 void ftl_dies_erase(struct ftl_dies *dies, u32 die);

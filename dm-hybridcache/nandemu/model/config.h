@@ -61,7 +61,7 @@ enum nandemu_medium {
 
 struct ftl_type;
 
-#define NANDEMU_SETTING_FIELD(name, lowest, highest) u32 name;
+#define NANDEMU_SETTING_FIELD(name, ...) u32 name;
 
 struct nandemu_config {
 	const char *profile;
