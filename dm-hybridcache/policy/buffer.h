@@ -16,7 +16,10 @@
 /* The most pages in an erase block, and so in one eviction. */
 #define HC_MAX_BLOCK_PAGES	256
 
-/* Flags of a reference. */
+/* The limit of ref_victim_blocks. */
+#define HC_MAX_VICTIM_BLOCKS	64
+
+/* Flags of a reference. The pages of several requests may be interleaved. */
 #define HC_REF_WRITE	0x1	/* makes the page dirty */
 #define HC_REF_FIRST	0x2	/* the first page of its request */
 #define HC_REF_LAST	0x4	/* the last page of its request */
@@ -25,6 +28,21 @@
 /* The settings of all policies; each policy reads its own. */
 struct hc_buffer_params {
 	u32 block_pages;
+	u32 frc_target_percent;
+	u32 cflru_window_percent;
+	u32 ad_lru_cold_percent;
+	u32 cfdc_priority_percent;
+	u32 ref_window_percent;
+	u32 ref_victim_blocks;
+	u32 casa_tau_min_divisor;	/* tau stays above capacity / this; 0: no floor */
+	u32 sawc_cluster_percent;
+	u32 cost_aware_segment_percent;
+	u32 cost_aware_adaptive;
+	u32 bplru_padding;
+	u32 hbm_threshold;		/* 0: dynamic */
+	u32 hbm_alpha_percent;
+	u32 hbm_beta_percent;
+	u32 hbm_compensation;
 };
 
 /* One member of struct hc_buffer_params, as a key of the table line. */

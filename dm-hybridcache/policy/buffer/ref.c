@@ -1,0 +1,138 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * REF, recently evicted first: victims come from a window of the least recent
+ * pages, and from the same few blocks for as long as those have a page there.
+ * A log-block FTL then has few blocks to merge. The next few are the blocks
+ * with most pages in the window.
+ *
+ * Seo and Shin, "Recently-Evicted-First Buffer Replacement Policy for Flash
+ * Storage Devices", 2008.
+ */
+#include "policy/buffer/blocks.h"
+
+/* The window's pages are in their blocks, stamped in LRU order. The others are here. */
+enum { RECENT };
+
+struct ref {
+	struct hc_buffer_policy policy;
+	struct hc_blocks blocks;	/* stamp: that of its oldest page */
+	struct rb_root_cached by_size;
+	u64 now;
+	/* By number, since a block may leave the window and come back. */
+	u64 chosen[HC_MAX_VICTIM_BLOCKS];
+	u32 nr_chosen;
+};
+
+static struct ref *to_ref(struct hc_buffer_policy *p)
+{
+	return container_of(p, struct ref, policy);
+}
+
+static int ref_init(struct hc_buffer_policy *p)
+{
+	return hc_blocks_init(p, &to_ref(p)->blocks);
+}
+
+static bool is_fuller(struct rb_node *node, const struct rb_node *other)
+{
+	const struct hc_block *a = rb_entry(node, struct hc_block, node);
+	const struct hc_block *b = rb_entry(other, struct hc_block, node);
+
+	return a->pages.nr != b->pages.nr ? a->pages.nr > b->pages.nr : a->stamp < b->stamp;
+}
+
+static void file_block(struct ref *ref, struct hc_block *block)
+{
+	block->stamp = hc_oldest(&block->pages)->stamp;
+	rb_add_cached(&block->node, &ref->by_size, is_fuller);
+}
+
+static void enter_window(struct ref *ref, struct hc_held *held)
+{
+	struct hc_block *block = hc_blocks_get(&ref->blocks, held->page);
+
+	if (block->pages.nr)
+		rb_erase_cached(&block->node, &ref->by_size);
+	held->stamp = ref->now++;
+	hc_make_newest(&block->pages, held);
+	file_block(ref, block);
+}
+
+static void ref_remove(struct hc_buffer_policy *p, struct hc_held *held)
+{
+	struct ref *ref = to_ref(p);
+	struct hc_block *block;
+
+	if (held->queue == &p->queues[RECENT]) {
+		hc_dequeue(held);
+		return;
+	}
+	rb_erase_cached(&hc_block_of(held)->node, &ref->by_size);
+	block = hc_blocks_leave(&ref->blocks, held);
+	if (block)
+		file_block(ref, block);
+	if (p->queues[RECENT].nr)
+		enter_window(ref, hc_oldest(&p->queues[RECENT]));
+}
+
+static void ref_insert(struct hc_buffer_policy *p, struct hc_held *held, unsigned int flags)
+{
+	if (p->nr_held <= max(hc_share(p, p->setup.params.ref_window_percent), 1U))
+		enter_window(to_ref(p), held);
+	else
+		hc_make_newest(&p->queues[RECENT], held);
+}
+
+static void ref_hit(struct hc_buffer_policy *p, struct hc_held *held, unsigned int flags)
+{
+	ref_remove(p, held);
+	ref_insert(p, held, flags);
+}
+
+/* The chosen block that has the oldest page, or NULL if none has a page in the window. */
+static struct hc_block *oldest_chosen(struct ref *ref)
+{
+	struct hc_block *oldest = NULL;
+	u32 i;
+
+	for (i = 0; i < ref->nr_chosen; i++) {
+		struct hc_block *block = hc_table_find(&ref->blocks.table, ref->chosen[i]);
+
+		if (block && (!oldest || block->stamp < oldest->stamp))
+			oldest = block;
+	}
+	return oldest;
+}
+
+static void choose_blocks(struct ref *ref)
+{
+	struct rb_node *node = rb_first_cached(&ref->by_size);
+	u32 i;
+
+	for (i = 0; node && i < ref->policy.setup.params.ref_victim_blocks; node = rb_next(node))
+		ref->chosen[i++] = rb_entry(node, struct hc_block, node)->keyed.key;
+	ref->nr_chosen = i;
+}
+
+static void ref_evict(struct hc_buffer_policy *p, struct hc_victims *victims)
+{
+	struct ref *ref = to_ref(p);
+	struct hc_block *block;
+	struct hc_held *held;
+
+	while (!(block = oldest_chosen(ref)))
+		choose_blocks(ref);
+	held = hc_oldest(&block->pages);
+	ref_remove(p, held);
+	hc_give_up(p, held, victims);
+}
+
+const struct hc_buffer_type hc_buffer_ref = {
+	.name = "ref",
+	.size = sizeof(struct ref),
+	.init = ref_init,
+	.insert = ref_insert,
+	.hit = ref_hit,
+	.evict = ref_evict,
+	.remove = ref_remove,
+};
