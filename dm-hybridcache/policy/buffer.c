@@ -17,6 +17,7 @@ static const struct hc_buffer_type *const types[] = {
 
 const struct hc_buffer_key hc_buffer_keys[] = {
 	KEY(block_pages,		1, HC_MAX_BLOCK_PAGES, 64),
+	KEY(max_second_chances,		0, U32_MAX, 4096),
 	KEY(frc_target_percent,		0, 100, 50),
 	KEY(cflru_window_percent,	0, 100, 50),
 	KEY(ad_lru_cold_percent,	0, 100, 10),

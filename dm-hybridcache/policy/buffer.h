@@ -28,6 +28,7 @@
 /* The settings of all policies; each policy reads its own. */
 struct hc_buffer_params {
 	u32 block_pages;
+	u32 max_second_chances;		/* in one eviction; 0: no limit */
 	u32 frc_target_percent;
 	u32 cflru_window_percent;
 	u32 ad_lru_cold_percent;

@@ -16,6 +16,7 @@ struct example {
 #define MANY_COLD	"W1 R2 R2 W3 W3 R4 W5 R6 R6 R7"
 #define CLUSTERS	"W20 W0 W1 W2 R9 W30 W40 W50 W60 W70 W80 W90"
 #define SCATTERED	"W0 W4 W8 W5 W9 W6 W1 W12 W20 W24 W28 W32 W36"
+#define HASTY		"max_second_chances=2"
 #define HBM_TABLE	"W0-3 W5 W9 W11 W14 W7 W3 W11 W2 W14 W1 W10 W7"
 /* From the hand, as block(pages, protected): 0(2, yes) 5(1, no) 7(2, no) 9(3, yes). */
 #define LB_CLOCK_FIGURE	"W0 W20 W28 W29 W36 W60-62 W1 W37 W38 "
@@ -95,6 +96,13 @@ static const struct example examples[] = {
 	  "W40 W20 W21 W50 W0-3 W50 W50 W50 W60 W70 E E E E E E", "0,1,2,3 20,21 40 60 70 50" },
 	{ "bpac", "a page that cools returns to its block", 4, "block_pages=4",
 	  "W0 W0 W8 W8 W8 W1 E", "0,1" },
+
+	{ "clock", "runs out of patience", 4, HASTY, "R0-3 R0-3 R4", "2" },
+	{ "lru-wsr", "runs out of patience", 4, HASTY, "W0-4", "2" },
+	{ "ccf-lru", "runs out of patience", 4, HASTY, "W0-4", "2" },
+	{ "ad-lru", "runs out of patience", 4, HASTY, "W0-4", "2" },
+	{ "cf-arc", "runs out of patience", 4, HASTY, "W0-3 W0-3 W4", "2" },
+	{ "lb-clock", "runs out of patience", 4, HASTY, "W0 W64 W128 W129 W192", "0" },
 
 	{ "lar", "figure 3.4a", 12, "block_pages=4",
 	  "W0-2 R3 R8-9 W10 R19 W11 W1-2 W16-18 R40", "16,17,18,19!" },

@@ -17,7 +17,7 @@
 #define STEPS		1500
 #endif
 
-#define SETTINGS_SIZE	512
+#define SETTINGS_SIZE	1024
 
 /* Two owners, whose policies get the same operations and must give up the same pages. */
 struct pair {

@@ -150,8 +150,10 @@ static void strings_are_cut_to_fit(struct kunit *test)
 
 static void arithmetic_keeps_all_64_bits(struct kunit *test)
 {
+	s64 negative = -(s64)BIT_ULL(40);
+
 	KUNIT_EXPECT_EQ(test, round_up(BIT_ULL(40) + 1, 8U), BIT_ULL(40) + 8);
-	KUNIT_EXPECT_TRUE(test, abs(-(s64)BIT_ULL(40)) == BIT_ULL(40));
+	KUNIT_EXPECT_TRUE(test, abs(negative) == BIT_ULL(40));
 	KUNIT_EXPECT_EQ(test, GENMASK_ULL(63, 4), ~15ULL);
 	KUNIT_EXPECT_EQ(test, ilog2(U64_MAX), 63);
 	KUNIT_EXPECT_EQ(test, order_base_2(1025), 11);

@@ -36,7 +36,7 @@ static void ad_lru_evict(struct hc_buffer_policy *p, struct hc_victims *victims)
 
 	if (cold <= hc_share(p, p->setup.params.ad_lru_cold_percent) && cold < p->nr_held)
 		side = &p->queues[HOT];
-	hc_give_up(p, hc_oldest(&side[CLEAN]) ?: hc_second_chance(&side[DIRTY]), victims);
+	hc_give_up(p, hc_oldest(&side[CLEAN]) ?: hc_second_chance(p, &side[DIRTY]), victims);
 }
 
 static void ad_lru_cleaned(struct hc_buffer_policy *p, struct hc_held *held)

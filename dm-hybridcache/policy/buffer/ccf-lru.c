@@ -22,12 +22,15 @@ static void ccf_lru_hit(struct hc_buffer_policy *p, struct hc_held *held, unsign
 	hc_make_newest(&p->queues[MIXED], held);
 }
 
-/* NULL if all pages turn out to be clean. */
+/* NULL if the walk ends without finding one. */
 static struct hc_held *find_cold_dirty(struct hc_buffer_policy *p)
 {
+	u32 patience = hc_patience(p);
 	struct hc_held *held;
 
 	while ((held = hc_oldest(&p->queues[MIXED])) && !held->marked) {
+		if (!patience--)
+			return NULL;
 		held->marked = true;
 		hc_make_newest(&p->queues[held->dirty ? MIXED : COLD_CLEAN], held);
 	}
@@ -39,7 +42,7 @@ static void ccf_lru_evict(struct hc_buffer_policy *p, struct hc_victims *victims
 	struct hc_queue *cold_clean = &p->queues[COLD_CLEAN];
 	struct hc_held *held = cold_clean->nr ? NULL : find_cold_dirty(p);
 
-	hc_give_up(p, held ?: hc_oldest(cold_clean), victims);
+	hc_give_up(p, held ?: hc_oldest(cold_clean) ?: hc_oldest(&p->queues[MIXED]), victims);
 }
 
 static void ccf_lru_cleaned(struct hc_buffer_policy *p, struct hc_held *held)

@@ -66,11 +66,12 @@ static struct hc_held *t2_victim(struct hc_buffer_policy *p)
 {
 	struct list_head *clean = hc_ranks_top(t2_clean(p));
 	struct hc_queue *t2 = &p->queues[HC_ARC_T2];
+	u32 patience = hc_patience(p);
 	struct hc_held *held;
 
 	if (clean)
 		return list_entry(clean, struct hc_held, second_link);
-	while ((held = hc_oldest(t2))->count) {
+	while ((held = hc_oldest(t2))->count && patience--) {
 		held->count = max(held->count - 2, 0);
 		hc_make_newest(t2, held);
 	}

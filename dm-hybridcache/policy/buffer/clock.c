@@ -14,7 +14,7 @@ static void clock_hit(struct hc_buffer_policy *p, struct hc_held *held, unsigned
 
 static void clock_evict(struct hc_buffer_policy *p, struct hc_victims *victims)
 {
-	hc_give_up(p, hc_second_chance(p->queues), victims);
+	hc_give_up(p, hc_second_chance(p, p->queues), victims);
 }
 
 const struct hc_buffer_type hc_buffer_clock = {

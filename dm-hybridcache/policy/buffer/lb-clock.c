@@ -83,9 +83,10 @@ static void lb_clock_evict(struct hc_buffer_policy *p, struct hc_victims *victim
 {
 	struct lb_clock *lb = to_lb_clock(p);
 	struct list_head *largest = hc_ranks_top(&lb->candidates), *start = lb->ring.next;
+	u32 patience = hc_patience(p);
 	struct hc_block *block;
 
-	while ((block = hc_block_at(lb->ring.next))->state == PROTECTED) {
+	while ((block = hc_block_at(lb->ring.next))->state == PROTECTED && patience--) {
 		expose(lb, block);
 		list_move_tail(&block->link, &lb->ring);
 	}

@@ -16,9 +16,10 @@ static void lru_wsr_touch(struct hc_buffer_policy *p, struct hc_held *held, unsi
 
 static void lru_wsr_evict(struct hc_buffer_policy *p, struct hc_victims *victims)
 {
+	u32 patience = hc_patience(p);
 	struct hc_held *held;
 
-	while ((held = hc_oldest(p->queues))->dirty && !held->marked) {
+	while ((held = hc_oldest(p->queues))->dirty && !held->marked && patience--) {
 		held->marked = true;
 		hc_make_newest(p->queues, held);
 	}

@@ -32,11 +32,13 @@ static void sawc_insert(struct hc_buffer_policy *p, struct hc_held *held, unsign
 {
 	struct hc_queue *clean = &p->queues[HC_CASA_CLEAN], *recent = &p->queues[HC_CASA_DIRTY];
 	u32 dirty, clustered;
+	int i;
 
 	hc_make_newest(held->dirty ? recent : clean, held);
 	dirty = p->nr_held - clean->nr;
 	clustered = mult_frac(dirty, p->setup.params.sawc_cluster_percent, 100);
-	while (recent->nr > dirty - clustered)
+	/* A reference adds at most one too many; the second makes up for pages since cleaned. */
+	for (i = 0; i < 2 && recent->nr > dirty - clustered; i++)
 		hc_clusters_add(clusters_of(p), hc_oldest(recent));
 }
 

@@ -149,12 +149,23 @@ static inline void hc_make_oldest(struct hc_queue *queue, struct hc_held *held)
 	list_move(&held->link, &queue->pages);
 }
 
-/* Returns the oldest unmarked page. Marked ones before it lose the mark and go round again. */
-static inline struct hc_held *hc_second_chance(struct hc_queue *queue)
+/*
+ * How many pages or blocks one eviction may pass over before it takes what comes.
+ * Second chances are cheap on average, but could take one call round the whole
+ * buffer while its caller holds a spinlock.
+ */
+static inline u32 hc_patience(const struct hc_buffer_policy *p)
 {
+	return p->setup.params.max_second_chances ?: U32_MAX;
+}
+
+/* Returns the oldest unmarked page. Marked ones before it lose the mark and go round again. */
+static inline struct hc_held *hc_second_chance(struct hc_buffer_policy *p, struct hc_queue *queue)
+{
+	u32 patience = hc_patience(p);
 	struct hc_held *held;
 
-	while ((held = hc_oldest(queue))->marked) {
+	while ((held = hc_oldest(queue))->marked && patience--) {
 		held->marked = false;
 		hc_make_newest(queue, held);
 	}
