@@ -13,6 +13,9 @@
 /* The window's pages are in their blocks, stamped in LRU order. The others are here. */
 enum { RECENT };
 
+/* A chosen block is used up before the next choice, so it need not be ranked any more. */
+enum { RANKED, CHOSEN };
+
 struct ref {
 	struct hc_buffer_policy policy;
 	struct hc_blocks blocks;	/* stamp: that of its oldest page */
@@ -44,7 +47,14 @@ static bool is_fuller(struct rb_node *node, const struct rb_node *other)
 static void file_block(struct ref *ref, struct hc_block *block)
 {
 	block->stamp = hc_oldest(&block->pages)->stamp;
-	rb_add_cached(&block->node, &ref->by_size, is_fuller);
+	if (block->state == RANKED)
+		rb_add_cached(&block->node, &ref->by_size, is_fuller);
+}
+
+static void unfile_block(struct ref *ref, struct hc_block *block)
+{
+	if (block->state == RANKED)
+		rb_erase_cached(&block->node, &ref->by_size);
 }
 
 static void enter_window(struct ref *ref, struct hc_held *held)
@@ -52,7 +62,7 @@ static void enter_window(struct ref *ref, struct hc_held *held)
 	struct hc_block *block = hc_blocks_get(&ref->blocks, held->page);
 
 	if (block->pages.nr)
-		rb_erase_cached(&block->node, &ref->by_size);
+		unfile_block(ref, block);
 	held->stamp = ref->now++;
 	hc_make_newest(&block->pages, held);
 	file_block(ref, block);
@@ -67,7 +77,7 @@ static void ref_remove(struct hc_buffer_policy *p, struct hc_held *held)
 		hc_dequeue(held);
 		return;
 	}
-	rb_erase_cached(&hc_block_of(held)->node, &ref->by_size);
+	unfile_block(ref, hc_block_of(held));
 	block = hc_blocks_leave(&ref->blocks, held);
 	if (block)
 		file_block(ref, block);
@@ -106,12 +116,17 @@ static struct hc_block *oldest_chosen(struct ref *ref)
 
 static void choose_blocks(struct ref *ref)
 {
-	struct rb_node *node = rb_first_cached(&ref->by_size);
-	u32 i;
+	struct rb_node *node;
 
-	for (i = 0; node && i < ref->policy.setup.params.ref_victim_blocks; node = rb_next(node))
-		ref->chosen[i++] = rb_entry(node, struct hc_block, node)->keyed.key;
-	ref->nr_chosen = i;
+	ref->nr_chosen = 0;
+	while (ref->nr_chosen < ref->policy.setup.params.ref_victim_blocks &&
+	       (node = rb_first_cached(&ref->by_size))) {
+		struct hc_block *block = rb_entry(node, struct hc_block, node);
+
+		unfile_block(ref, block);
+		block->state = CHOSEN;
+		ref->chosen[ref->nr_chosen++] = block->keyed.key;
+	}
 }
 
 static void ref_evict(struct hc_buffer_policy *p, struct hc_victims *victims)
