@@ -36,7 +36,8 @@ MAKEFLAGS += --no-print-directory
 
 # V=1 shows the commands.
 Q := $(if $(filter 1,$(V)),,@)
-say = $(if $(Q),@printf '  %-7s %s\n' $(1) $(2))
+SILENT := $(findstring s,$(filter-out --%,$(firstword $(MAKEFLAGS))))
+say = $(if $(Q),$(if $(SILENT),,@printf '  %-7s %s\n' $(1) $(2)))
 
 # User space
 
