@@ -2,7 +2,7 @@
 # shellcheck shell=bash
 #
 # How each contender is set up. start_NAME builds it from the devices $origin
-# and $cache, for requests that are multiples of $sector bytes, and names the
+# and $cache, for requests that are multiples of $SECTOR bytes, and names the
 # result in $volume. All the caches run in write-back mode.
 
 # shellcheck disable=SC2154,SC2034
@@ -79,7 +79,7 @@ start_dm-cache() {
 
 start_dm-writecache() {
 	modprobe dm-writecache
-	map_volume writecache s "$origin" "$cache" "$sector" 0
+	map_volume writecache s "$origin" "$cache" "$SECTOR" 0
 }
 
 start_dm-writeboost() {
@@ -97,7 +97,7 @@ start_bcache() {
 	local device dir
 
 	modprobe bcache
-	make-bcache --block "$sector" --bucket 256k --writeback \
+	make-bcache --block "$SECTOR" --bucket 256k --writeback \
 		--bdev "$origin" --cache "$cache" >/dev/null
 	settle
 	for device in "$cache" "$origin"; do

@@ -49,11 +49,10 @@ compares_and_leaves_nothing_behind() {
 }
 
 jobs_need_a_target() {
-	local job
-
-	for job in "$TOP"/fio-jobs/*.fio; do
-		expect_failure "failed parsing" fio "$job"
-	done
+	# shellcheck disable=SC2016
+	expect "$(grep -LxF -e 'filename=${DEV}' -e 'directory=${DIR}' "$TOP"/fio-jobs/*.fio)" = ""
+	expect_failure "failed parsing" fio "$TOP/fio-jobs/commit.fio"
+	expect_failure "failed parsing" fio "$TOP/fio-jobs/small-files.fio"
 	DEV=missing expect_failure "file creation disallowed" fio "$TOP/fio-jobs/commit.fio"
 	expect "$(ls)" = "" "files made"
 }
