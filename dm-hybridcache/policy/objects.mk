@@ -2,7 +2,7 @@
 #
 # Read by both Kbuild and the Makefile. Paths start at dm-hybridcache/.
 
-hc-buffer-objs := table.o blocks.o clusters.o \
+hc-buffer-objs := table.o blocks.o ranking.o clusters.o \
 	lru.o fifo.o mru.o lfu.o clock.o arc.o frc.o \
 	cflru.o lru-wsr.o ccf-lru.o ad-lru.o cfdc.o ref.o \
 	casa.o sawc.o cf-arc.o cost-aware.o \

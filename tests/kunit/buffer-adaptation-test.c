@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The parameters that buffer policies move as they run, and CFDC's moving scores. */
+/* The parameters that buffer policies move as they run, and their moving ranks of blocks. */
 #include "buffer-owner.h"
 #include "nandemu-random.h"
 #include "policy/buffer/casa.h"
 #include "policy/buffer/clusters.h"
+#include "policy/buffer/ranking.h"
 
 static u32 gauge(const struct owner *o, enum hc_gauge which)
 {
@@ -218,12 +219,50 @@ static void tournament_agrees_with_a_scan(struct kunit *test)
 			struct hc_block *best = clusters->leaving ?: best_by_scan(clusters, pages);
 
 			held = best ? hc_oldest(&best->pages) : NULL;
-			KUNIT_ASSERT_PTR_EQ_MSG(test, hc_clusters_take(clusters), held, "step %d", step);
+			KUNIT_ASSERT_PTR_EQ(test, hc_clusters_take(clusters), held);
 		} else if (held->queue) {
 			hc_clusters_remove(clusters, held, draw_below(&seed, 2));
 		} else {
 			hc_clusters_add(clusters, held);
 		}
+	}
+}
+
+static bool leaves_sooner(const struct hc_block *a, const struct hc_block *b)
+{
+	if (a->count != b->count)
+		return a->count < b->count;
+	return a->pages.nr != b->pages.nr ? a->pages.nr > b->pages.nr : a->stamp < b->stamp;
+}
+
+static void ranking_agrees_with_a_scan(struct kunit *test)
+{
+	const u32 nr = 30;
+	struct hc_block *blocks = kunit_kcalloc(test, nr, sizeof(*blocks), GFP_KERNEL);
+	struct owner *lender = owner_create(test, "lru", nr, "");
+	struct hc_ranking ranking = {};
+	u64 seed = 1;
+	int step, i;
+
+	KUNIT_ASSERT_NOT_NULL(test, blocks);
+	KUNIT_ASSERT_EQ(test, hc_ranking_init(lender->policy, &ranking), 0);
+	for (step = 0; step < 10000; step++) {
+		struct hc_block *block = &blocks[draw_below(&seed, nr)], *first = NULL;
+
+		/* It fills up and runs empty by turns. */
+		if (draw_below(&seed, 1000) < step % 1000) {
+			hc_ranking_drop(&ranking, block);
+		} else {
+			block->count = draw_below(&seed, 3);
+			block->pages.nr = 1 + draw_below(&seed, 3);
+			block->stamp = step;
+			hc_ranking_put(&ranking, block);
+		}
+		for (i = 0; i < nr; i++)
+			if (hc_is_ranked(&blocks[i]) && &blocks[i] != block &&
+			    (!first || leaves_sooner(&blocks[i], first)))
+				first = &blocks[i];
+		KUNIT_ASSERT_PTR_EQ(test, hc_ranking_first(&ranking, block), first);
 	}
 }
 
@@ -238,6 +277,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(bpac_learns_how_long_pages_stay_hot),
 	KUNIT_CASE(clusters_leave_by_priority),
 	KUNIT_CASE(tournament_agrees_with_a_scan),
+	KUNIT_CASE(ranking_agrees_with_a_scan),
 	{}
 };
 

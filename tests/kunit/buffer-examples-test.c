@@ -63,14 +63,14 @@ static const struct example examples[] = {
 	  "2 0" },
 	{ "ref", "stays with its block", 8, "block_pages=4 ref_victim_blocks=1", SCATTERED,
 	  "4 5 6 0 1" },
-	{ "ref", "takes the oldest of its blocks", 8, "block_pages=4 ref_victim_blocks=2", SCATTERED,
-	  "4 8 5 9 6" },
+	{ "ref", "takes the oldest of its blocks", 8, "block_pages=4 ref_victim_blocks=2",
+	  SCATTERED, "4 8 5 9 6" },
 
 	{ "casa", "takes a cleaned page first", 4, "", "R1 R2 W3 W4 C4 E E", "4 3" },
 	{ "sawc", "takes dirty pages by cluster", 8, "block_pages=4",
 	  "W20 W0-2 W30 W40 W50 W60 R70-73", "0 1 2 20" },
 	{ "cf-arc", "figure 2", 5, "", FEW_COLD, "3" },
-	{ "cf-arc", "takes the clean page with fewest hits", 3, "", "R1 R1 R1 R2 R2 W3 W3 R4", "2" },
+	{ "cf-arc", "takes the least hit clean page", 3, "", "R1 R1 R1 R2 R2 W3 W3 R4", "2" },
 	{ "cf-arc", "sweeps dirty pages", 3, "", "W1 W1 W1 W1 W2 W2 W3 W3 R4", "2" },
 	{ "cf-arc", "takes a cleaned page first", 4, "", "W1 W1 W2 W2 W3 W4 C2 C4 E E E", "4 3 2" },
 	{ "cost-aware", "takes the cheapest", 5, "cost_aware_segment_percent=80",
@@ -81,7 +81,8 @@ static const struct example examples[] = {
 	{ "fab", "takes the largest block", 8, "block_pages=4", HBM_TABLE, "0,1,2,3 1,2,3" },
 	{ "fab", "and the least recent of those", 4, "block_pages=4", "R1 R0 W5 W4 R0 R8", "4,5" },
 	{ "bplru", "pads its victim", 4, "block_pages=4", "W3 W0 W4 W8 W12", "0,3+" },
-	{ "bplru", "HBM's table 1.1", 8, "block_pages=4 bplru_padding=0", HBM_TABLE, "0,1,2,3 5,7" },
+	{ "bplru", "HBM's table 1.1", 8, "block_pages=4 bplru_padding=0", HBM_TABLE,
+	  "0,1,2,3 5,7" },
 	{ "bplru", "ignores reads", 2, "block_pages=4", "W0 W4 R0 R8 W12", "0+" },
 	{ "bplru", "a sequential block goes first", 5, "block_pages=4", "W8 W0-3 W12", "0,1,2,3+" },
 	{ "bplru", "a shuffled one does not", 5, "block_pages=4", "W8 W0 W2 W1 W3 W12", "8+" },
@@ -121,7 +122,8 @@ static const struct example examples[] = {
 	  "0,1,2,3! 5,7!" },
 	{ "hbm", "spares the block being filled", 4, "block_pages=4 hbm_threshold=2", "W8 W0-3",
 	  "8!" },
-	{ "hbm", "in the page region too", 3, "block_pages=4 hbm_threshold=4", "W0 W8 W1 W2", "8!" },
+	{ "hbm", "and in the page region", 3, "block_pages=4 hbm_threshold=4", "W0 W8 W1 W2",
+	  "8!" },
 };
 
 static void describe_example(const struct example *example, char *description)

@@ -187,10 +187,10 @@ static void at_its_limit(struct kunit *test)
 			 owner_create(test, l->like, capacity_for(round), l->settings), round);
 }
 
-static void only_write_buffers_refuse_reads(struct kunit *test)
+static void only_refusers_refuse_reads(struct kunit *test)
 {
-	static const char *const write_buffers[] = { "bplru", "lb-clock", "bpac" };
-	bool refuses = match_string(write_buffers, ARRAY_SIZE(write_buffers), test->param_value) >= 0;
+	static const char *const refusers[] = { "bplru", "lb-clock", "bpac" };
+	bool refuses = match_string(refusers, ARRAY_SIZE(refusers), test->param_value) >= 0;
 	struct owner *o = owner_create(test, test->param_value, 4, "");
 
 	owner_run(o, "R1");
@@ -221,7 +221,7 @@ static void creation_fails_cleanly_without_memory(struct kunit *test)
 static struct kunit_case cases[] = {
 	KUNIT_CASE_PARAM(keeps_the_rules_in_any_frames, each_buffer_policy),
 	KUNIT_CASE_PARAM(at_its_limit, likeness_gen_params),
-	KUNIT_CASE_PARAM(only_write_buffers_refuse_reads, each_buffer_policy),
+	KUNIT_CASE_PARAM(only_refusers_refuse_reads, each_buffer_policy),
 #ifndef __KERNEL__
 	KUNIT_CASE_PARAM(creation_fails_cleanly_without_memory, each_buffer_policy),
 #endif

@@ -177,11 +177,14 @@ static void conservative_is_within_three_times_the_optimum(struct kunit *test)
 		v->cached[0] = false;
 		v->cost = 0;
 		for (i = 0; i < length; i++) {
-			u32 origin = on_origin + paper.origin_read, cache = on_cache + paper.cache_read;
+			u32 origin = on_origin + paper.origin_read;
+			u32 cache = on_cache + paper.cache_read;
 			bool update = life & BIT(i);
 
-			on_origin = min(origin + update * paper.origin_write, cache + paper.origin_write);
-			on_cache = min(cache + update * paper.cache_write, origin + paper.cache_write);
+			on_origin = min(origin + update * paper.origin_write,
+					cache + paper.origin_write);
+			on_cache = min(cache + update * paper.cache_write,
+				       origin + paper.cache_write);
 			stay(v, 0, update);
 		}
 		KUNIT_ASSERT_LE_MSG(test, v->cost, 3 * min(on_origin, on_cache), "life %#x", life);

@@ -6,8 +6,6 @@
 #ifndef HC_POLICY_BUFFER_BLOCKS_H
 #define HC_POLICY_BUFFER_BLOCKS_H
 
-#include <linux/rbtree.h>
-
 #include "policy/buffer/table.h"
 
 struct hc_block {
@@ -17,14 +15,13 @@ struct hc_block {
 	/* For the policy. A new block's @link is empty, and is unlinked when the block ends. */
 	struct list_head link;
 	/* These start at 0. */
-	union {
-		struct rb_node node;
-		struct list_head second_link;
-	};
+	struct list_head second_link;
 	u64 stamp;
 	u32 count;
-	u16 in_order;		/* see hc_block_written() */
 	u8 state;
+
+	u16 in_order;		/* see hc_block_written() */
+	u32 place;		/* in a struct hc_ranking; 0: none */
 };
 
 struct hc_blocks {

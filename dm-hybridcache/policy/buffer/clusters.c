@@ -63,7 +63,8 @@ static void play(struct hc_clusters *clusters, size_t i)
 	if (slope_b > slope_a) {
 		u64 lead = DIV64_U64_ROUND_UP(score_a - score_b, slope_b - slope_a);
 
-		match->expires = min(match->expires, clusters->now + clamp_t(u64, lead, 1, U32_MAX));
+		lead = clamp_t(u64, lead, 1, U32_MAX);
+		match->expires = min(match->expires, clusters->now + lead);
 	}
 }
 

@@ -84,7 +84,7 @@ static void hbm_hit(struct hc_buffer_policy *p, struct hc_held *held, unsigned i
 	struct hbm *hbm = to_hbm(p);
 	struct hc_block *block = hc_lar_access(&hbm->lar, held, flags);
 
-	if (!hc_lar_is_ranked(block)) {
+	if (!hc_is_ranked(block)) {
 		list_move_tail(&held->second_link, &hbm->page_region);
 		if (block->pages.nr >= p->gauges[HC_GAUGE_THRESHOLD]) {
 			leave_page_region(block);
@@ -122,7 +122,7 @@ static void hbm_evict(struct hc_buffer_policy *p, struct hc_victims *victims)
 {
 	struct hbm *hbm = to_hbm(p);
 	struct hc_block *filling = hc_lar_filling(&hbm->lar);
-	struct hc_block *block = hc_lar_victim(&hbm->lar, filling);
+	struct hc_block *block = hc_ranking_first(&hbm->lar.ranking, filling);
 	struct hc_held *held = block ? NULL : oldest_page(hbm, filling);
 
 	if (!held) {

@@ -8,7 +8,7 @@
  * Seo and Shin, "Recently-Evicted-First Buffer Replacement Policy for Flash
  * Storage Devices", 2008.
  */
-#include "policy/buffer/blocks.h"
+#include "policy/buffer/ranking.h"
 
 /* The window's pages are in their blocks, stamped in LRU order. The others are here. */
 enum { RECENT };
@@ -19,7 +19,7 @@ enum { RANKED, CHOSEN };
 struct ref {
 	struct hc_buffer_policy policy;
 	struct hc_blocks blocks;	/* stamp: that of its oldest page */
-	struct rb_root_cached by_size;
+	struct hc_ranking by_size;
 	u64 now;
 	/* By number, since a block may leave the window and come back. */
 	u64 chosen[HC_MAX_VICTIM_BLOCKS];
@@ -33,36 +33,22 @@ static struct ref *to_ref(struct hc_buffer_policy *p)
 
 static int ref_init(struct hc_buffer_policy *p)
 {
-	return hc_blocks_init(p, &to_ref(p)->blocks);
-}
+	struct ref *ref = to_ref(p);
 
-static bool is_fuller(struct rb_node *node, const struct rb_node *other)
-{
-	const struct hc_block *a = rb_entry(node, struct hc_block, node);
-	const struct hc_block *b = rb_entry(other, struct hc_block, node);
-
-	return a->pages.nr != b->pages.nr ? a->pages.nr > b->pages.nr : a->stamp < b->stamp;
+	return hc_blocks_init(p, &ref->blocks) ?: hc_ranking_init(p, &ref->by_size);
 }
 
 static void file_block(struct ref *ref, struct hc_block *block)
 {
 	block->stamp = hc_oldest(&block->pages)->stamp;
 	if (block->state == RANKED)
-		rb_add_cached(&block->node, &ref->by_size, is_fuller);
-}
-
-static void unfile_block(struct ref *ref, struct hc_block *block)
-{
-	if (block->state == RANKED)
-		rb_erase_cached(&block->node, &ref->by_size);
+		hc_ranking_put(&ref->by_size, block);
 }
 
 static void enter_window(struct ref *ref, struct hc_held *held)
 {
 	struct hc_block *block = hc_blocks_get(&ref->blocks, held->page);
 
-	if (block->pages.nr)
-		unfile_block(ref, block);
 	held->stamp = ref->now++;
 	hc_make_newest(&block->pages, held);
 	file_block(ref, block);
@@ -77,7 +63,8 @@ static void ref_remove(struct hc_buffer_policy *p, struct hc_held *held)
 		hc_dequeue(held);
 		return;
 	}
-	unfile_block(ref, hc_block_of(held));
+	if (held->queue->nr == 1)
+		hc_ranking_drop(&ref->by_size, hc_block_of(held));
 	block = hc_blocks_leave(&ref->blocks, held);
 	if (block)
 		file_block(ref, block);
@@ -116,14 +103,12 @@ static struct hc_block *oldest_chosen(struct ref *ref)
 
 static void choose_blocks(struct ref *ref)
 {
-	struct rb_node *node;
+	struct hc_block *block;
 
 	ref->nr_chosen = 0;
 	while (ref->nr_chosen < ref->policy.setup.params.ref_victim_blocks &&
-	       (node = rb_first_cached(&ref->by_size))) {
-		struct hc_block *block = rb_entry(node, struct hc_block, node);
-
-		unfile_block(ref, block);
+	       (block = hc_ranking_first(&ref->by_size, NULL))) {
+		hc_ranking_drop(&ref->by_size, block);
 		block->state = CHOSEN;
 		ref->chosen[ref->nr_chosen++] = block->keyed.key;
 	}

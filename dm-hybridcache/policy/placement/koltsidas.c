@@ -136,12 +136,15 @@ static bool make_room(struct koltsidas *k, struct hc_roster_row *row)
 {
 	struct hc_roster *roster = &k->roster;
 	struct hc_roster_row *weakest;
+	s32 gain;
 
 	if (hc_roster_has_room(roster))
 		return true;
 	weakest = hc_roster_weakest(roster);
-	if (!weakest ||
-	    hc_roster_benefit(roster, row) - hc_roster_benefit(roster, weakest) <= k->prices.exchange)
+	if (!weakest)
+		return false;
+	gain = hc_roster_benefit(roster, row) - hc_roster_benefit(roster, weakest);
+	if (gain <= k->prices.exchange)
 		return false;
 	move(k, weakest);
 	return true;

@@ -54,7 +54,8 @@ static const void *name##_gen_params(const void *previous, char *description)		\
 }
 
 /* Once in a program. */
-#define kunit_test_suites(...)	struct kunit_suite *const shim_kunit_suites[] = { __VA_ARGS__, NULL }
+#define kunit_test_suites(...) \
+	struct kunit_suite *const shim_kunit_suites[] = { __VA_ARGS__, NULL }
 #define kunit_test_suite(suite)	kunit_test_suites(&(suite))
 extern struct kunit_suite *const shim_kunit_suites[];
 

@@ -7,7 +7,7 @@
 #include <linux/string.h>
 
 #define bitmap_size(bits)		(BITS_TO_LONGS(bits) * sizeof(long))
-#define bitmap_zalloc(bits, gfp)	((unsigned long *)kzalloc(bitmap_size(bits), gfp))
+#define bitmap_zalloc(bits, gfp)	kzalloc(bitmap_size(bits), gfp)
 #define bitmap_free(map)		kfree(map)
 #define bitmap_zero(map, bits)		((void)memset(map, 0, bitmap_size(bits)))
 #define bitmap_fill(map, bits)		((void)memset(map, 0xff, bitmap_size(bits)))

@@ -197,6 +197,6 @@ static inline void hlist_del_init(struct hlist_node *node)
 
 #define hlist_for_each_entry_safe(pos, n, head, member)					\
 	for (n = (head)->first;								\
-	     (pos = hlist_entry_safe(n, typeof(*(pos)), member)) && (n = n->next, true);)
+	     pos = hlist_entry_safe(n, typeof(*(pos)), member), n = n ? n->next : NULL, pos;)
 
 #endif

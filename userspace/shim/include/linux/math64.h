@@ -43,12 +43,12 @@ static inline u64 mul_u32_u32(u32 a, u32 b)
 
 static inline u64 mul_u64_u64_shr(u64 a, u64 b, unsigned int shift)
 {
-	return (unsigned __int128)a * b >> shift;
+	return (__uint128_t)a * b >> shift;
 }
 
 static inline u64 mul_u64_u64_div_u64(u64 a, u64 b, u64 d)
 {
-	return (unsigned __int128)a * b / d;
+	return (__uint128_t)a * b / d;
 }
 
 #define mul_u64_u32_shr(a, b, shift)	mul_u64_u64_shr(a, (u32)(b), shift)
