@@ -122,14 +122,12 @@ static void draw_settings(u64 seed, char *settings)
 	size_t length = 0;
 
 	for (key = hc_buffer_keys; key->name; key++) {
-		u32 choices[] = {
-			key->min, key->max, key->initial,
-			min(key->min + draw_below(&seed, 8), key->max),
-			min(key->min + draw_below(&seed, 100), key->max),
-		};
+		u32 low = key->min + draw_below(&seed, 8), middle = low + draw_below(&seed, 100);
+		u32 choices[] = { key->min, key->max, key->initial, low, middle };
+		u32 value = choices[draw_below(&seed, ARRAY_SIZE(choices))];
 
 		length += scnprintf(settings + length, SETTINGS_SIZE - length, "%s=%u ", key->name,
-				    choices[draw_below(&seed, ARRAY_SIZE(choices))]);
+				    min(value, key->max));
 	}
 }
 

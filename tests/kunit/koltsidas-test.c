@@ -7,7 +7,7 @@
 #include <linux/kernel.h>
 
 #include "nandemu-random.h"
-#include "policy/placement.h"
+#include "policy/placement/roster.h"
 
 #define PAGES		7000
 
@@ -308,6 +308,26 @@ static void regret_saturates(struct kunit *test)
 	KUNIT_EXPECT_TRUE(test, stay(v, 0, false));
 }
 
+static void pages_that_differ_only_in_high_bits_stay_apart(struct kunit *test)
+{
+	struct volume *v = create(test, &hc_placement_optimistic, 1);
+	int bit;
+
+	read_often(v, 5, 1, 1);
+	for (bit = 20; bit < 64; bit++)
+		KUNIT_EXPECT_FALSE(test, v->p->type->resident(v->p, 5 + BIT_ULL(bit)));
+	KUNIT_EXPECT_TRUE(test, is_resident(v, 5));
+}
+
+static void ram_follows_the_cache_not_the_origin(struct kunit *test)
+{
+	struct hc_placement_setup setup = { .volume_pages = BIT_ULL(38), .max_residents = BIT(18) };
+
+	KUNIT_EXPECT_EQ(test, hc_roster_bytes(&setup) / setup.max_residents, 60);
+	setup.max_residents = BIT(20);
+	KUNIT_EXPECT_EQ(test, hc_roster_bytes(&setup) / setup.max_residents, 24);
+}
+
 static struct kunit_case cases[] = {
 	KUNIT_CASE_PARAM(moves_as_in_the_worked_examples, rule_gen_params),
 	KUNIT_CASE(old_writes_do_not_hold_a_page_back),
@@ -319,6 +339,8 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE_PARAM(cached_pages_are_adopted_while_there_is_room, rule_gen_params),
 	KUNIT_CASE_PARAM(residents_never_exceed_their_limit, rule_gen_params),
 	KUNIT_CASE(regret_saturates),
+	KUNIT_CASE(pages_that_differ_only_in_high_bits_stay_apart),
+	KUNIT_CASE(ram_follows_the_cache_not_the_origin),
 	{}
 };
 

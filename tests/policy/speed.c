@@ -13,6 +13,7 @@
 #define CAPACITY	32768
 #define PAGES		(16 * CAPACITY)
 #define REFERENCES	2000000
+#define RUNS		5
 #define WRITE_BIT	BIT(31)
 
 static u32 trace[REFERENCES];
@@ -72,6 +73,29 @@ static u32 replay(struct hc_buffer_policy *policy)
 	return hits;
 }
 
+/* Whatever else the machine is doing only ever slows a run, so the best one counts. */
+static void measure(const struct hc_buffer_type *type, const struct hc_buffer_setup *setup)
+{
+	double best = 0;
+	size_t bytes = 0;
+	u32 hits = 0;
+	int run;
+
+	for (run = 0; run < RUNS; run++) {
+		struct hc_buffer_policy *policy = hc_buffer_policy_create(type, setup);
+		double start = cpu_seconds();
+
+		if (!policy)
+			errx(1, "out of memory");
+		hits = replay(policy);
+		best = max(best, REFERENCES / (cpu_seconds() - start));
+		bytes = hc_buffer_policy_bytes(policy);
+		hc_buffer_policy_destroy(policy);
+	}
+	printf("%-12s %16.1f %7.1f%% %12zu\n", hc_buffer_type_name(type), best / 1e6,
+	       100.0 * hits / REFERENCES, bytes / CAPACITY);
+}
+
 int main(void)
 {
 	const struct hc_costs costs = { 1, 8, 100, 100 };
@@ -87,18 +111,7 @@ int main(void)
 	hc_buffer_params_init(&setup.params);
 	make_trace();
 	printf("%-12s %16s %8s %12s\n", "policy", "million refs/s", "hits", "bytes/page");
-	for (i = 0; (type = hc_buffer_type_at(i)); i++) {
-		struct hc_buffer_policy *policy = hc_buffer_policy_create(type, &setup);
-		double start = cpu_seconds();
-		u32 hits;
-
-		if (!policy)
-			errx(1, "out of memory");
-		hits = replay(policy);
-		printf("%-12s %16.1f %7.1f%% %12zu\n", hc_buffer_type_name(type),
-		       REFERENCES / (cpu_seconds() - start) / 1e6, 100.0 * hits / REFERENCES,
-		       hc_buffer_policy_bytes(policy) / CAPACITY);
-		hc_buffer_policy_destroy(policy);
-	}
+	for (i = 0; (type = hc_buffer_type_at(i)); i++)
+		measure(type, &setup);
 	return 0;
 }
