@@ -2,6 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # The emulator as a block device: its settings, its data and its counters.
+#
+# kernels: 6.1 6.12
 
 . tests/powercut/lib.sh
 

@@ -3,7 +3,7 @@
 #
 # The emulator's power cuts, bad sectors, bit flips, stalls and deaths.
 #
-# kernels: 6.1 debug
+# kernels: 6.12
 
 . tests/powercut/lib.sh
 
