@@ -11,6 +11,10 @@
  * sector must hold its last write that was flushed or had FUA, or a later one.
  * Whatever "verify" finds then becomes the only right answer, so running it
  * again shows whether a sector has changed without a write.
+ *
+ * A request that succeeds after the cut counts as a promise too, since disks
+ * can die in a machine that goes on.  IGNORE_LATE in the environment leaves
+ * those out, which is all that a power cut by itself asks.
  */
 #include <err.h>
 #include <errno.h>
@@ -153,6 +157,8 @@ static void reap(long at_least)
 
 		request->busy = false;
 		in_flight--;
+		if (power_is_cut && getenv("IGNORE_LATE"))
+			continue;
 		if (events[i].res == (int64_t)request->extent.count * SECTOR)
 			succeed(request);
 		else if (!power_is_cut)
