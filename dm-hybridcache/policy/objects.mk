@@ -9,4 +9,5 @@ hc-buffer-objs := table.o blocks.o ranking.o clusters.o \
 	fab.o bplru.o lb-clock.o bpac.o lar.o hbm.o
 
 hc-policy-objs := policy/buffer.o $(addprefix policy/buffer/,$(hc-buffer-objs))
-hc-policy-objs += policy/placement/koltsidas.o policy/placement/roster.o
+hc-policy-objs += policy/placement.o \
+	$(addprefix policy/placement/,adaptive.o face.o koltsidas.o roster.o)

@@ -55,6 +55,8 @@ struct hc_placement_type {
 	/* Long sequential runs go to the origin, unseen by policies. */
 	bool bypasses_streams;
 
+	/* The RAM that it would take. */
+	u64 (*bytes)(const struct hc_placement_setup *setup);
 	/* Returns NULL for lack of memory. */
 	struct hc_placement *(*create)(const struct hc_placement_type *type,
 				       const struct hc_placement_setup *setup);

@@ -206,6 +206,11 @@ static struct rule rule_of(const struct hc_placement_type *type,
 	};
 }
 
+static u64 koltsidas_bytes(const struct hc_placement_setup *setup)
+{
+	return sizeof(struct koltsidas) + hc_roster_bytes(setup);
+}
+
 static struct hc_placement *koltsidas_create(const struct hc_placement_type *type,
 					     const struct hc_placement_setup *setup)
 {
@@ -216,7 +221,7 @@ static struct hc_placement *koltsidas_create(const struct hc_placement_type *typ
 		return NULL;
 	}
 	k->placement.type = type;
-	k->placement.bytes = sizeof(*k) + hc_roster_bytes(setup);
+	k->placement.bytes = koltsidas_bytes(setup);
 	k->rule = rule_of(type, setup);
 	k->costs = setup->costs;
 	return &k->placement;
@@ -233,6 +238,7 @@ static void koltsidas_destroy(struct hc_placement *p)
 	.group_pages = 64,			\
 	.sweeps = true,				\
 	.bypasses_streams = true,		\
+	.bytes = koltsidas_bytes,		\
 	.create = koltsidas_create,		\
 	.destroy = koltsidas_destroy,		\
 	.place = koltsidas_place,		\

@@ -1,0 +1,219 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The default placement, which is ours. It starts from FaCE's group second
+ * chance, and adds sweeps, a bypass for streams, and two guesses.
+ *
+ * Admission. While the log has room every page enters it. After that a clean
+ * page must have been asked for twice lately, so that one-off reads do not push
+ * out what has proved useful. The ghost filter remembers a byte for each.
+ *
+ * Reading around. A disk reads 64 KiB in little more time than 4, but the other
+ * pages take room in the cache. They are worth it in a region that misses far
+ * more often than the volume does as a whole, for as long as such guesses come
+ * true often enough.
+ */
+#include <linux/hash.h>
+#include <linux/kernel.h>
+#include <linux/log2.h>
+#include <linux/math64.h>
+#include <linux/slab.h>
+
+#include "policy/placement.h"
+
+#define GROUP_PAGES	64
+
+/* A ghost is a tag of seven bits, never 0, and whether the page has come again. */
+#define GHOST_AGAIN	0x80
+
+#define AROUND_PAGES	16
+#define REGION_PAGES	256
+#define NR_REGIONS	4096
+
+/* A region is hot with this many times its even share of the misses, and two more. */
+#define HOT_FACTOR	2
+#define HOT_MISSES	2
+
+/* Guesses stop when fewer than one in this many come true, but for a trickle that tests them. */
+#define PAYOFF		32
+#define TRIAL_MISSES	64
+
+struct region {
+	u32 tag;
+	u16 misses;
+	u16 epoch;	/* in which @misses was last halved */
+};
+
+struct adaptive {
+	struct hc_placement base;
+	const struct hc_costs *costs;
+	u8 *ghosts;
+	u32 nr_ghosts;
+
+	/* All counts are halved at the end of an epoch. */
+	u32 epoch_misses;
+	u32 left_in_epoch;
+	u16 epoch;
+	u32 misses;
+	u64 volume_regions;
+	struct region *regions;
+
+	u32 guess_window;
+	u32 guesses;
+	u32 right_guesses;
+};
+
+static struct adaptive *to_adaptive(struct hc_placement *p)
+{
+	return container_of(p, struct adaptive, base);
+}
+
+static u8 *ghost_of(const struct adaptive *a, u64 page, u8 *tag)
+{
+	/* Multiplying twice keeps the tag independent of the place. */
+	u64 hash = hash_64(page, 32);
+
+	*tag = hash_64(hash ^ page, 32) % (GHOST_AGAIN - 1) + 1;
+	return &a->ghosts[hash * a->nr_ghosts >> 32];
+}
+
+static void note_ghost(struct adaptive *a, u64 page)
+{
+	u8 tag, *ghost = ghost_of(a, page, &tag);
+
+	*ghost = (*ghost & ~GHOST_AGAIN) == tag ? tag | GHOST_AGAIN : tag;
+}
+
+static bool has_come_again(const struct adaptive *a, u64 page)
+{
+	u8 tag, *ghost = ghost_of(a, page, &tag);
+
+	return *ghost == (tag | GHOST_AGAIN);
+}
+
+static struct region *region_of(struct adaptive *a, u64 page)
+{
+	u64 number = page / REGION_PAGES;
+	struct region *r = &a->regions[a->volume_regions <= NR_REGIONS ? number % NR_REGIONS :
+				       hash_64(number, ilog2(NR_REGIONS))];
+	u16 age = a->epoch - r->epoch;
+
+	r->misses = r->tag == (u32)number && age < 16 ? r->misses >> age : 0;
+	r->tag = number;
+	r->epoch = a->epoch;
+	return r;
+}
+
+static void note_miss(struct adaptive *a, u64 page)
+{
+	struct region *r = region_of(a, page);
+
+	r->misses += r->misses < U16_MAX;
+	a->misses++;
+	if (--a->left_in_epoch)
+		return;
+	a->left_in_epoch = a->epoch_misses;
+	a->epoch++;
+	a->misses /= 2;
+}
+
+static void adaptive_reference(struct hc_placement *p, u64 page, bool write, enum hc_tier source,
+			       bool cached)
+{
+	struct adaptive *a = to_adaptive(p);
+
+	if (!cached)
+		note_ghost(a, page);
+	if (source == HC_TIER_ORIGIN)
+		note_miss(a, page);
+}
+
+static unsigned int adaptive_read_around(struct hc_placement *p, u64 page)
+{
+	struct adaptive *a = to_adaptive(p);
+	u64 even_share = div64_u64((u64)a->misses * HOT_FACTOR, a->volume_regions);
+
+	/* It is a disk's seek that makes the other pages cheap. */
+	if (a->costs->origin_read < 4ULL * a->costs->cache_read)
+		return 1;
+	if (region_of(a, page)->misses < even_share + HOT_MISSES)
+		return 1;
+	if (a->guesses > a->guess_window / 2 && a->right_guesses < a->guesses / PAYOFF &&
+	    a->left_in_epoch % TRIAL_MISSES)
+		return 1;
+	return AROUND_PAGES;
+}
+
+static void adaptive_guessed_right(struct hc_placement *p, u64 page)
+{
+	to_adaptive(p)->right_guesses++;
+}
+
+static enum hc_tier adaptive_place(struct hc_placement *p, const struct hc_departure *d)
+{
+	struct adaptive *a = to_adaptive(p);
+
+	if (d->guessed && ++a->guesses >= a->guess_window) {
+		a->guesses -= a->guesses / 4;
+		a->right_guesses -= a->right_guesses / 4;
+	}
+	if (d->dirty || d->cached || d->guessed || d->room || has_come_again(a, d->page))
+		return HC_TIER_CACHE;
+	return HC_TIER_ORIGIN;
+}
+
+static u32 count_ghosts(const struct hc_placement_setup *setup)
+{
+	return min_t(u32, setup->cache_pages - setup->cache_pages / 4, INT_MAX);
+}
+
+static u64 adaptive_bytes(const struct hc_placement_setup *setup)
+{
+	return sizeof(struct adaptive) + count_ghosts(setup) + NR_REGIONS * sizeof(struct region);
+}
+
+static void adaptive_destroy(struct hc_placement *p)
+{
+	struct adaptive *a = to_adaptive(p);
+
+	kvfree(a->ghosts);
+	kvfree(a->regions);
+	kfree(a);
+}
+
+static struct hc_placement *adaptive_create(const struct hc_placement_type *type,
+					    const struct hc_placement_setup *setup)
+{
+	struct adaptive *a = kzalloc(sizeof(*a), GFP_KERNEL);
+
+	if (!a)
+		return NULL;
+	a->base = (struct hc_placement) { .type = type, .bytes = adaptive_bytes(setup) };
+	a->costs = setup->costs;
+	a->nr_ghosts = count_ghosts(setup);
+	a->epoch_misses = clamp(setup->cache_pages / 4, 1U, 4U * NR_REGIONS);
+	a->left_in_epoch = a->epoch_misses;
+	a->volume_regions = setup->volume_pages / REGION_PAGES + 1;
+	a->guess_window = setup->cache_pages / 4 + 4;
+
+	a->ghosts = kvzalloc(a->nr_ghosts, GFP_KERNEL | __GFP_NOWARN);
+	a->regions = kvcalloc(NR_REGIONS, sizeof(*a->regions), GFP_KERNEL);
+	if (a->ghosts && a->regions)
+		return &a->base;
+	adaptive_destroy(&a->base);
+	return NULL;
+}
+
+const struct hc_placement_type hc_placement_adaptive = {
+	.name = "adaptive",
+	.group_pages = GROUP_PAGES,
+	.second_chance = true,
+	.sweeps = true,
+	.bypasses_streams = true,
+	.bytes = adaptive_bytes,
+	.create = adaptive_create,
+	.destroy = adaptive_destroy,
+	.place = adaptive_place,
+	.reference = adaptive_reference,
+	.read_around = adaptive_read_around,
+	.guessed_right = adaptive_guessed_right,
+};
