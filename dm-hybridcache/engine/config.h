@@ -41,12 +41,13 @@ struct hc_config {
 
 	/* No keys: they let simulations run very small volumes. 0: the default. */
 	u32 buffer_pages;
-	u32 spare_frames;
+	u32 spare_frames;	/* at least 8 */
+	u32 segment_pages;
 };
 
 /* Why something was refused, in words for the user. */
 struct hc_reason {
-	char text[256];
+	char text[320];
 };
 
 /* Fills in @why and returns @error. */

@@ -7,7 +7,7 @@
  *
  * Opening only reads. hc_engine_submit() and hc_engine_stats() may be called
  * from many threads. All other calls sleep, and the host makes one at a time;
- * hc_engine_drain() alone may run beside another.
+ * only draining, warming and interrupting may run beside another.
  */
 #ifndef HC_ENGINE_ENGINE_H
 #define HC_ENGINE_ENGINE_H
@@ -16,7 +16,11 @@
 #include "engine/disk.h"
 #include "engine/stats.h"
 
-#define HC_UUID_SIZE	16
+#define HC_UUID_SIZE		16
+
+/* 1 PiB */
+#define HC_PAGE_BITS		38
+#define HC_MAX_VOLUME_SECTORS	((1ULL << HC_PAGE_BITS) * HC_PAGE_SECTORS)
 
 struct hc_engine;
 
@@ -34,6 +38,7 @@ struct hc_request {
 	u64 ticket;		/* what its present stage waits for */
 	int error;
 	u8 stage;
+	bool own;		/* made by the engine, not by its host */
 	bool stream;
 	bool through;		/* it ends only once the origin has its data */
 };
@@ -103,8 +108,15 @@ void hc_engine_close(struct hc_engine *e);
  */
 bool hc_engine_submit(struct hc_engine *e, struct hc_request *rq);
 
-/* Changes the settings, running or suspended. On failure the old ones stay. */
-int hc_engine_configure(struct hc_engine *e, const struct hc_config *config,
+/*
+ * Changes the settings, running or suspended. On failure the old ones stay.
+ * @ram_limit is as in struct hc_host.
+ */
+int hc_engine_configure(struct hc_engine *e, const struct hc_config *config, u64 ram_limit,
+			struct hc_reason *why);
+
+/* Refuses, as hc_engine_configure() would, settings that need too much RAM. */
+int hc_engine_check_ram(const struct hc_engine *e, const struct hc_config *config, u64 ram_limit,
 			struct hc_reason *why);
 
 /*
@@ -113,6 +125,9 @@ int hc_engine_configure(struct hc_engine *e, const struct hc_config *config,
  * or written, once all others are home.
  */
 int hc_engine_drain(struct hc_engine *e, struct hc_reason *why);
+
+/* Makes drains and warming give up, from now until it is taken back or the engine resumes. */
+void hc_engine_interrupt(struct hc_engine *e, bool interrupted);
 
 /* Drains a suspended engine and empties its cache, so that the origin may run alone. */
 int hc_engine_retire(struct hc_engine *e, struct hc_reason *why);

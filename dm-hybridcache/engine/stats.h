@@ -19,6 +19,7 @@ enum hc_state {
 	X(cache_pages)			\
 	X(cached_pages)			\
 	X(dirty_pages)			\
+	X(cache_failed)			\
 	X(lost_pages)			\
 	X(unwritable_pages)		\
 	X(buffer_pages)			\

@@ -1,0 +1,7 @@
+# SPDX-License-Identifier: GPL-2.0
+
+include dm-hybridcache/engine/objects.mk
+
+# Expanded late, since the policies' fragment is read after this one.
+ENGINE_SRCS = $(patsubst %.o,dm-hybridcache/%.c,$(hc-engine-objs) $(hc-engine-core-objs)) \
+	      $(POLICY_SRCS)

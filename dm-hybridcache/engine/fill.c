@@ -1,0 +1,274 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Filling frames, and verifying what comes from flash.
+ */
+#include "engine/core.h"
+#include "engine/trace.h"
+
+/* The first attempt may be shared with neighbours; the others are not. */
+#define MAX_ATTEMPTS	3
+
+/* A disk passes over this many pages in less time than it takes to be asked again. */
+#define MAX_GAP_PAGES	16
+
+void hc_fill_queue(struct hc_engine *e, struct hc_frame *f, u8 wanted)
+{
+	struct hc_slot *slot = hc_index_find_live(&e->index, f->page);
+
+	lockdep_assert_held(&e->lock);
+	if (slot && slot->is.valid & ~f->valid) {
+		f->fill_tier = HC_TIER_CACHE;
+		f->fill_mask = slot->is.valid & ~f->valid;
+		f->source = hc_index_lsn(&e->index, slot);
+		f->source_crc = slot->crc;
+	} else {
+		f->fill_tier = HC_TIER_ORIGIN;
+		f->fill_mask = hc_page_mask(e, f->page) & ~f->valid & ~(slot ? slot->is.lost : 0);
+		f->source = f->page;
+	}
+	f->wanted = wanted;
+	f->fill_attempts = 0;
+	f->filling = true;
+	list_add_tail(&f->fill_link, &e->fills.queue[f->fill_tier]);
+}
+
+static bool shares_reads(const struct hc_frame *f)
+{
+	return !f->valid && !f->fill_attempts;
+}
+
+static void add_frame(struct hc_fill *fill, struct hc_frame *f)
+{
+	fill->frames[fill->nr] = f;
+	fill->blocks[fill->nr++] = f->valid ? fill->scratch : f->data;
+}
+
+/* Adds throwaway frames up to @next, and returns false if that is too far. */
+static bool bridge_gap(struct hc_engine *e, struct hc_fill *fill, u64 next)
+{
+	u64 source = fill->frames[0]->source + fill->nr;
+
+	if (next < source || next - source + fill->nr >= e->limits.extent_pages)
+		return false;
+	if (next > source && (fill->job.tier == HC_TIER_CACHE || next - source > MAX_GAP_PAGES))
+		return false;
+
+	for (; source < next; source++) {
+		struct hc_frame *f = hc_frame_create_private(e, source, HC_CLAIM_GUESS);
+
+		if (!f)
+			return false;
+		fill->fillers |= BIT_ULL(fill->nr);
+		add_frame(fill, f);
+	}
+	return true;
+}
+
+static void start_origin_read(struct hc_engine *e, struct hc_fill *fill)
+{
+	struct hc_frame *f = fill->frames[0];
+	u64 start = f->page * HC_PAGE_SECTORS;
+	u64 end = min(start + fill->nr * HC_PAGE_SECTORS, e->sectors);
+
+	/* A bad sector must not fail a read of its neighbours in the page. */
+	if (f->fill_attempts && f->fill_mask & f->wanted) {
+		f->fill_mask &= f->wanted;
+		end = start + fls(f->fill_mask);
+		start += __ffs(f->fill_mask);
+	}
+	e->fills.origin_reads++;
+	hc_job_start(&fill->job, HC_OP_READ, start, end - start);
+}
+
+static void start_fill(struct hc_engine *e, struct hc_fill *fill, struct list_head *queue)
+{
+	struct hc_frame *first = list_first_entry(queue, struct hc_frame, fill_link);
+	struct hc_frame *f = first;
+
+	fill->nr = 0;
+	fill->fillers = 0;
+	do {
+		list_del(&f->fill_link);
+		add_frame(fill, f);
+		f = list_first_entry_or_null(queue, struct hc_frame, fill_link);
+	} while (f && shares_reads(first) && shares_reads(f) && bridge_gap(e, fill, f->source));
+
+	if (fill->job.tier == HC_TIER_ORIGIN)
+		start_origin_read(e, fill);
+	else
+		hc_job_start(&fill->job, HC_OP_READ, hc_lsn_sector(hc_geometry(e), first->source),
+			     fill->nr * HC_PAGE_SECTORS);
+}
+
+void hc_fill_step(struct hc_engine *e)
+{
+	struct hc_fills *fills = &e->fills;
+	enum hc_tier tier;
+
+	for (tier = HC_TIER_CACHE; tier <= HC_TIER_ORIGIN; tier++) {
+		while (!list_empty(&fills->queue[tier]) && !list_empty(&fills->free[tier])) {
+			struct hc_fill *fill;
+
+			fill = list_first_entry(&fills->free[tier], struct hc_fill, link);
+			list_del(&fill->link);
+			start_fill(e, fill, &fills->queue[tier]);
+		}
+	}
+}
+
+/* Without the lock. Returns a bit for each frame whose data is good. */
+static u64 verify_and_merge(struct hc_fill *fill)
+{
+	struct hc_frame *first = fill->frames[0];
+	u64 good = 0;
+	u32 i;
+
+	if (fill->job.io.error)
+		return 0;
+
+	for (i = 0; i < fill->nr; i++)
+		if (fill->job.tier == HC_TIER_ORIGIN ||
+		    hc_checksum(fill->blocks[i], HC_PAGE_SIZE) == fill->frames[i]->source_crc)
+			good |= BIT_ULL(i);
+
+	if (good && fill->blocks[0] == fill->scratch)
+		for (i = 0; i < HC_PAGE_SECTORS; i++)
+			if (first->fill_mask & BIT(i))
+				memcpy(first->data + i * HC_SECTOR_SIZE,
+				       fill->scratch + i * HC_SECTOR_SIZE, HC_SECTOR_SIZE);
+	return good;
+}
+
+static void set_unreadable(struct hc_engine *e, struct hc_slot *slot, bool unreadable)
+{
+	struct hc_slot_info info = slot->is;
+
+	if (info.unreadable == unreadable)
+		return;
+	info.unreadable = unreadable;
+	info.shunned = unreadable;
+	hc_index_update(&e->index, slot, info);
+	hc_kick(e);
+}
+
+static void slot_is_bad(struct hc_engine *e, struct hc_frame *f, struct hc_slot *slot, int error)
+{
+	bool dirty = hc_slot_dirty(slot);
+
+	if (!error && !slot->is.unreadable)
+		e->stats.checksum_errors++;
+	trace_hybridcache_bad_slot(e->host.name, f->page, dirty);
+	hc_err(e, "%s on %s for the %s page at sector %llu%s",
+	       error ? "read error" : "bad checksum", e->host.cache->name,
+	       dirty ? "dirty" : "clean", f->page * HC_PAGE_SECTORS,
+	       dirty ? "" : "; using the origin's copy");
+
+	if (!dirty) {
+		hc_slot_kill(e, slot);
+	} else if (slot->is.state == HC_SLOT_WRITTEN) {
+		/* The origin has it, and a flush is all that it takes to drop the entry. */
+		hc_index_set_state(&e->index, slot, HC_SLOT_REPLACED);
+	} else {
+		f->bad |= slot->is.valid & ~f->valid;
+		set_unreadable(e, slot, true);
+	}
+}
+
+static void end_frame(struct hc_engine *e, struct hc_frame *f, bool good, int error)
+{
+	struct hc_slot *slot = NULL;
+
+	if (f->fill_tier == HC_TIER_CACHE)
+		slot = hc_index_recall(&e->index, f->source);
+
+	if (f->fill_tier == HC_TIER_CACHE && !hc_slot_live(slot)) {
+		/* The slot was given up during the read, and may have been reused. */
+	} else if (good) {
+		f->valid |= f->fill_mask;
+		f->bad &= ~f->fill_mask;
+		if (slot)
+			set_unreadable(e, slot, false);
+	} else if (++f->fill_attempts < MAX_ATTEMPTS && (slot || f->holds || f->pad)) {
+		list_add_tail(&f->fill_link, &e->fills.queue[f->fill_tier]);
+		return;
+	} else if (slot) {
+		slot_is_bad(e, f, slot, error);
+	} else if (f->holds || f->pad) {
+		f->bad |= f->fill_mask;
+	}
+
+	f->filling = false;
+	hc_frame_release(e, f);
+}
+
+static void fill_ended(struct work_struct *work)
+{
+	struct hc_fill *fill = container_of(work, struct hc_fill, work);
+	struct hc_engine *e = fill->job.engine;
+	u64 good = verify_and_merge(fill);
+	u32 i;
+
+	hc_lock(e);
+	hc_job_account(&fill->job);
+	for (i = 0; i < fill->nr; i++) {
+		if (fill->fillers & BIT_ULL(i))
+			hc_frame_free(e, fill->frames[i]);
+		else
+			end_frame(e, fill->frames[i], good & BIT_ULL(i), fill->job.io.error);
+	}
+	if (fill->job.tier == HC_TIER_ORIGIN)
+		e->fills.origin_reads--;
+	list_add(&fill->link, &e->fills.free[fill->job.tier]);
+	if (e->phase == HC_STOPPING)
+		hc_kick(e);
+
+	hc_requests_run(e);
+	hc_unlock(e);
+}
+
+/* Two thirds for the cache, which can serve more at once. */
+static u32 count_fills(u32 jobs)
+{
+	return 3 * jobs;
+}
+
+u64 hc_fills_bytes(u32 jobs)
+{
+	return count_fills(jobs) * (sizeof(struct hc_fill) + HC_PAGE_SIZE);
+}
+
+int hc_fills_init(struct hc_engine *e)
+{
+	struct hc_fills *fills = &e->fills;
+	u32 i;
+
+	for (i = HC_TIER_CACHE; i <= HC_TIER_ORIGIN; i++) {
+		INIT_LIST_HEAD(&fills->free[i]);
+		INIT_LIST_HEAD(&fills->queue[i]);
+	}
+	fills->array = hc_alloc_array(count_fills(e->limits.jobs), sizeof(*fills->array));
+	if (!fills->array)
+		return -ENOMEM;
+
+	for (i = 0; i < count_fills(e->limits.jobs); i++) {
+		enum hc_tier tier = i < e->limits.jobs ? HC_TIER_ORIGIN : HC_TIER_CACHE;
+		struct hc_fill *fill = &fills->array[i];
+
+		if (hc_alloc_blocks(&fill->scratch, 1))
+			return -ENOMEM;
+		hc_job_init(&fill->job, e, tier, fill->blocks, NULL);
+		INIT_WORK(&fill->work, fill_ended);
+		fill->job.work = &fill->work;
+		list_add_tail(&fill->link, &fills->free[tier]);
+	}
+	return 0;
+}
+
+void hc_fills_exit(struct hc_engine *e)
+{
+	u32 i;
+
+	for (i = 0; e->fills.array && i < count_fills(e->limits.jobs); i++)
+		hc_free_blocks(&e->fills.array[i].scratch, 1);
+	kvfree(e->fills.array);
+}

@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * When write-back runs and how hard, and when writers wait for it.
+ */
+#include "engine/core.h"
+
+/* A volume is idle once it has had no more than this many requests a tick for so long. */
+#define CALM_REQUESTS		4
+#define CALM_TICKS		(2 * 1000 / HC_TICK_MS)
+
+/* Pages that failed are tried again after a second, then two, and so on up to this. */
+#define MAX_PARDON_TICKS	(3600 * 1000 / HC_TICK_MS)
+
+static u32 dirty_limit(const struct hc_engine *e)
+{
+	return div_u64((u64)hc_reclaim_usable_pages(hc_geometry(e)) * e->config.dirty_percent, 100);
+}
+
+/* With the pages that the buffer will add, so that a flush never waits for a sweep. */
+static u64 dirty_load(const struct hc_engine *e)
+{
+	u32 dirty = e->index.nr[HC_SLOT_DIRTY];
+
+	return (u64)dirty + min(e->buffer.nr_dirty, dirty);
+}
+
+static u32 nr_sweepable(const struct hc_engine *e)
+{
+	return e->index.nr[HC_SLOT_DIRTY] - e->index.nr_shunned;
+}
+
+bool hc_writeback_throttles(const struct hc_engine *e)
+{
+	return hc_keeps_dirty(e) && e->placement->type->sweeps && nr_sweepable(e) &&
+	       dirty_load(e) >= dirty_limit(e);
+}
+
+bool hc_writeback_awaited(const struct hc_engine *e)
+{
+	return !hc_keeps_dirty(e) || !list_empty(&e->requests.throttled);
+}
+
+static bool is_idle(const struct hc_engine *e)
+{
+	const struct hc_writeback *wb = &e->writeback;
+
+	return wb->calm_ticks >= CALM_TICKS &&
+	       e->requests.arrivals - wb->arrivals_at_tick <= CALM_REQUESTS;
+}
+
+/* A disk is fast only with a deep queue, so the sweep goes in bursts, not in a trickle. */
+static bool is_pressed(struct hc_engine *e)
+{
+	u32 limit = dirty_limit(e);
+	u32 burst = min(limit / 16, e->limits.spare_frames);
+
+	if (dirty_load(e) >= limit - burst)
+		e->writeback.pressed = true;
+	else if (dirty_load(e) < limit - 2 * burst)
+		e->writeback.pressed = false;
+	return e->writeback.pressed;
+}
+
+u32 hc_writeback_depth(struct hc_engine *e)
+{
+	u32 full = e->limits.jobs;
+	u32 gentle = DIV_ROUND_UP(full, 8);
+
+	if (e->phase != HC_RUNNING || !nr_sweepable(e))
+		return 0;
+	if (e->drains || e->log.failed || !list_empty(&e->requests.throttled))
+		return full;
+	if (!hc_keeps_dirty(e))
+		return is_idle(e) ? full : gentle;
+	if (!e->placement->type->sweeps)
+		return 0;
+	if (is_pressed(e))
+		return e->fills.origin_reads ? gentle : full;
+	return is_idle(e) ? full : 0;
+}
+
+static void consider_pardon(struct hc_writeback *wb, bool any)
+{
+	if (!any) {
+		wb->pardon_interval = 0;
+		wb->pardon_ticks = 0;
+	} else if (++wb->pardon_ticks > wb->pardon_interval) {
+		wb->pardon_interval = min(2 * wb->pardon_interval + 2, (u32)MAX_PARDON_TICKS);
+		wb->pardon_ticks = 0;
+		wb->pardon = true;
+	}
+}
+
+void hc_writeback_tick(struct hc_engine *e)
+{
+	struct hc_writeback *wb = &e->writeback;
+	u64 arrivals = e->requests.arrivals - wb->arrivals_at_tick;
+
+	wb->arrivals_at_tick = e->requests.arrivals;
+	wb->calm_ticks = arrivals > CALM_REQUESTS ? 0 : wb->calm_ticks + 1;
+	wb->idle_ticks = wb->nr_extents ? 0 : wb->idle_ticks + 1;
+	/* Without requests, another sweep would find what the last one did. */
+	if (wb->rest_ticks && (arrivals || wb->rest_ticks > 1 || !e->log.idle_ticks))
+		wb->rest_ticks--;
+
+	/* A full log must not wait long after the origin has come back. */
+	if (hc_log_wedged(e))
+		wb->pardon_interval = min(wb->pardon_interval, (u32)CALM_TICKS);
+	consider_pardon(wb, e->index.nr_unwritable || e->index.nr_lost);
+}

@@ -1,0 +1,283 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Rebuilding the index from the log.
+ *
+ * First find out how far the log is known to have been flushed: the superblock
+ * says so, and after a crash later headers may say more. Up to that point a
+ * segment is replayed from its summary, or failing that from its records, and
+ * what cannot be replayed is damage. Beyond it each record's data is verified,
+ * and the first record that is not whole is where the power went.
+ */
+#include "engine/open.h"
+
+struct recovery {
+	struct hc_engine *e;
+	const struct hc_geometry *g;
+	struct hc_scan *scan;
+	u64 flushed;
+	u64 end;		/* the log cannot reach beyond this */
+};
+
+enum outcome {
+	WHOLE,
+	TORN,
+	UNREADABLE,
+};
+
+static void note_flushed(struct recovery *rc, const struct hc_header *header)
+{
+	if (hc_lsn_offset(rc->g, header->flushed) <= rc->g->record_blocks)
+		rc->flushed = max(rc->flushed, header->flushed);
+}
+
+/* Looks at every block, since the header that would lead to the next one may be damaged. */
+static void search_segment(struct recovery *rc, u64 lsn)
+{
+	u64 summary = hc_lsn_summary(rc->g, lsn);
+	struct hc_header header;
+
+	hc_scan_blocks(rc->scan, lsn, summary - lsn);
+	for (; lsn < summary; lsn++)
+		if (hc_scan_header(rc->scan, lsn, &header))
+			note_flushed(rc, &header);
+}
+
+static void find_flushed(struct recovery *rc)
+{
+	u64 start = rc->flushed, lsn, next;
+	struct hc_header header;
+
+	for (lsn = start; lsn < rc->end; lsn = next) {
+		next = hc_lsn_segment(rc->g, lsn) + rc->g->segment_blocks;
+		/* Reading ahead pays once the log has shown that it goes on. */
+		if (hc_scan_summary(rc->scan, lsn, min(lsn + (lsn - start) / 2, rc->end), &header)) {
+			note_flushed(rc, &header);
+			continue;
+		}
+		search_segment(rc, lsn);
+		if (next >= rc->end || (!hc_scan_summary(rc->scan, next, 0, &header) &&
+					!hc_scan_peek(rc->scan, next)))
+			break;
+	}
+}
+
+static void apply_mark(struct hc_index *index, const struct hc_entry *mark)
+{
+	u64 bits;
+
+	for (bits = mark->slots; bits; bits &= bits - 1) {
+		struct hc_slot *slot = hc_index_recall(index, mark->first + __ffs64(bits));
+
+		if (slot && mark->kind == HC_MARK_INVALID)
+			hc_index_remove(index, slot);
+		else if (slot && !slot->is.lost)
+			hc_index_set_state(index, slot, HC_SLOT_CLEAN);
+	}
+}
+
+static void apply(struct recovery *rc, void **blocks, const struct hc_header *header)
+{
+	u64 segment = hc_lsn_segment(rc->g, header->lsn);
+	struct hc_index *index = &rc->e->index;
+	struct hc_entry entry;
+	u32 i;
+
+	for (i = 0; i < header->nr_entries; i++) {
+		struct hc_slot_info info = {};
+
+		hc_entry_decode(blocks, i, &entry);
+		if (hc_entry_is_mark(&entry)) {
+			apply_mark(index, &entry);
+			continue;
+		}
+		info.page = entry.page;
+		info.valid = entry.valid;
+		info.lost = entry.lost;
+		info.state = entry.kind == HC_ENTRY_DIRTY ? HC_SLOT_DIRTY : HC_SLOT_CLEAN;
+		hc_index_insert(index, segment + entry.offset, info)->crc = entry.crc;
+	}
+}
+
+static enum outcome verify_data(struct recovery *rc, void **blocks, const struct hc_header *header)
+{
+	u32 i, offset = hc_lsn_offset(rc->g, header->lsn);
+	struct hc_entry entry;
+
+	if (!hc_scan_blocks(rc->scan, header->lsn, 1 + header->nr_slots))
+		return UNREADABLE;
+	for (i = 0; i < header->nr_entries; i++) {
+		hc_entry_decode(blocks, i, &entry);
+		if (!hc_entry_is_mark(&entry) &&
+		    hc_checksum(blocks[entry.offset - offset], HC_PAGE_SIZE) != entry.crc)
+			return TORN;
+	}
+	return WHOLE;
+}
+
+/* Replays the record at the head, and keeps its entries for the segment's summary. */
+static enum outcome replay_record(struct recovery *rc)
+{
+	struct hc_log *log = &rc->e->log;
+	struct hc_header header;
+	struct hc_entry entry;
+	enum outcome outcome;
+	void **blocks;
+	u32 i;
+
+	if (!hc_scan_blocks(rc->scan, log->head, 1))
+		return UNREADABLE;
+	blocks = hc_scan_header(rc->scan, log->head, &header);
+	if (!blocks || log->nr_entries + header.nr_entries > rc->g->summary_entries)
+		return TORN;
+	outcome = log->head < rc->flushed ? WHOLE : verify_data(rc, blocks, &header);
+	if (outcome != WHOLE)
+		return outcome;
+
+	apply(rc, blocks, &header);
+	for (i = 0; i < header.nr_entries; i++) {
+		hc_entry_decode(blocks, i, &entry);
+		hc_entry_encode(log->summary, log->nr_entries++, &entry);
+	}
+	log->head = hc_record_end(rc->g, &header, log->nr_entries);
+	return WHOLE;
+}
+
+static void next_segment(struct recovery *rc)
+{
+	struct hc_log *log = &rc->e->log;
+
+	log->head = hc_lsn_segment(rc->g, log->head) + rc->g->segment_blocks;
+	log->nr_entries = 0;
+}
+
+/* Replays a record, or a whole segment. */
+static enum outcome replay_next(struct recovery *rc)
+{
+	struct hc_engine *e = rc->e;
+	u64 head = e->log.head, summary = hc_lsn_summary(rc->g, head);
+	struct hc_header header;
+	void **blocks;
+
+	if (!hc_lsn_offset(rc->g, head) && summary < rc->flushed) {
+		blocks = hc_scan_summary(rc->scan, head, rc->flushed, &header);
+		if (blocks) {
+			apply(rc, blocks, &header);
+			next_segment(rc);
+			return WHOLE;
+		}
+		e->damage.bad_summaries++;
+		hc_warn(e, "the summary at sector %llu of %s is damaged; reading its records",
+			hc_lsn_sector(rc->g, summary), e->host.cache->name);
+	}
+	if (head < summary)
+		return replay_record(rc);
+
+	/* A torn summary is written again, lest one from before an earlier crash stay in place. */
+	if (head >= rc->flushed && !hc_scan_summary(rc->scan, head, 0, &header))
+		return TORN;
+	next_segment(rc);
+	return WHOLE;
+}
+
+static int replay(struct recovery *rc, struct hc_reason *why)
+{
+	struct hc_engine *e = rc->e;
+
+	while (e->log.head < rc->end) {
+		enum outcome outcome = replay_next(rc);
+
+		if (outcome == WHOLE)
+			continue;
+		if (outcome == TORN && e->log.head >= rc->flushed)
+			break;
+
+		if (e->config.stale == HC_STALE_REFUSE)
+			return hc_refuse(why, -EBADMSG,
+					 "cache %s is %s at sector %llu, and flushed writes may be lost; \"stale keep\" goes on with what is left, \"stale discard\" with the origin alone",
+					 e->host.cache->name,
+					 outcome == TORN ? "damaged" : "unreadable",
+					 hc_lsn_sector(rc->g, e->log.head));
+		hc_warn(e, "skipping the damaged records at sector %llu of %s",
+			hc_lsn_sector(rc->g, e->log.head), e->host.cache->name);
+		e->damage.bad_records++;
+		e->checkpoint.stale = true;
+		next_segment(rc);
+		if (e->log.head >= rc->flushed)
+			break;
+	}
+	return 0;
+}
+
+static void begin_at_head(struct hc_engine *e)
+{
+	e->log.flushed = e->log.head;
+	e->log.written = e->log.head;
+	hc_reclaim_reset(e);
+}
+
+int hc_recover(struct hc_engine *e, struct hc_reason *why)
+{
+	const struct hc_super *super = &e->checkpoint.super;
+	struct recovery rc = {
+		.e = e,
+		.g = &super->geometry,
+		.scan = hc_scan_create(e),
+		.flushed = super->flushed,
+		.end = super->flags & HC_SUPER_STOPPED ? super->flushed :
+		       super->tail + super->geometry.log_blocks,
+	};
+	int r;
+
+	if (!rc.scan)
+		return hc_refuse(why, -ENOMEM, "not enough RAM");
+
+	e->log.tail = super->tail;
+	e->log.head = super->tail;
+	find_flushed(&rc);
+	r = replay(&rc, why);
+	hc_scan_destroy(rc.scan);
+	if (r)
+		return r;
+
+	begin_at_head(e);
+	hc_log_drop_clean(e);
+	return 0;
+}
+
+/* Removes the slots below @end: all of them, or the clean ones. */
+static void drop_slots(struct hc_engine *e, u64 end, bool all)
+{
+	const struct hc_geometry *g = hc_geometry(e);
+	u64 lsn;
+	u32 i;
+
+	for (lsn = e->log.tail; lsn < end; lsn += g->segment_blocks) {
+		struct hc_slot *slots = hc_index_at(&e->index, lsn);
+
+		spin_lock(&e->lock);
+		for (i = 0; i < g->record_blocks && lsn + i < end; i++)
+			if (all ? slots[i].is.state != HC_SLOT_EMPTY :
+				  slots[i].is.state == HC_SLOT_CLEAN)
+				hc_index_remove(&e->index, &slots[i]);
+		spin_unlock(&e->lock);
+		cond_resched();
+	}
+}
+
+void hc_log_drop_clean(struct hc_engine *e)
+{
+	drop_slots(e, e->checkpoint.super.clean_floor, false);
+}
+
+void hc_log_empty(struct hc_engine *e)
+{
+	drop_slots(e, e->log.head, true);
+
+	spin_lock(&e->lock);
+	e->log.head = round_up(e->log.head, hc_geometry(e)->segment_blocks);
+	e->log.tail = e->log.head;
+	e->log.nr_entries = 0;
+	e->checkpoint.super.tail = e->log.tail;
+	begin_at_head(e);
+	spin_unlock(&e->lock);
+}

@@ -1,0 +1,141 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Reading the log back, for recovery and for checking.
+ */
+#include "engine/open.h"
+
+static int finish_summary(struct hc_scan_summary *summary)
+{
+	if (summary->pending)
+		hc_sync_wait(&summary->io);
+	summary->pending = false;
+	return summary->io.io.error;
+}
+
+static struct hc_scan_summary *start_summary(struct hc_scan *s, u64 lsn)
+{
+	struct hc_engine *e = s->engine;
+	const struct hc_geometry *g = hc_geometry(e);
+	struct hc_scan_summary *summary;
+
+	summary = &s->summaries[(lsn >> g->segment_shift) & (s->nr_summaries - 1)];
+	if (summary->known && summary->lsn == lsn)
+		return summary;
+
+	finish_summary(summary);
+	summary->lsn = lsn;
+	summary->known = true;
+	summary->pending = true;
+	e->stats.activation_read_bytes += g->summary_blocks * HC_PAGE_SIZE;
+	hc_sync_start(&summary->io, e->host.cache, HC_OP_READ, hc_lsn_sector(g, lsn),
+		      g->summary_blocks * HC_PAGE_SECTORS, summary->blocks);
+	return summary;
+}
+
+void **hc_scan_summary(struct hc_scan *s, u64 lsn, u64 ahead, struct hc_header *header)
+{
+	const struct hc_super *super = &s->engine->checkpoint.super;
+	const struct hc_geometry *g = &super->geometry;
+	u64 first = hc_lsn_summary(g, lsn);
+	struct hc_scan_summary *summary = start_summary(s, first);
+	u32 i;
+
+	for (i = 1; i < s->nr_summaries && first + i * g->segment_blocks < ahead; i++)
+		start_summary(s, first + i * g->segment_blocks);
+
+	cond_resched();
+	if (finish_summary(summary) || !hc_header_decode(super, summary->blocks, first, header))
+		return NULL;
+	return summary->blocks;
+}
+
+static int read_blocks(struct hc_scan *s, u32 offset, u32 nr)
+{
+	struct hc_engine *e = s->engine;
+
+	e->stats.activation_read_bytes += nr * HC_PAGE_SIZE;
+	return hc_sync_read(e->host.cache, hc_lsn_sector(hc_geometry(e), s->segment + offset),
+			    nr * HC_PAGE_SECTORS, s->blocks + offset);
+}
+
+static void load(struct hc_scan *s, u32 offset, u32 nr)
+{
+	u32 i;
+
+	bitmap_set(s->loaded, offset, nr);
+	if (!read_blocks(s, offset, nr))
+		return;
+	for (i = offset; i < offset + nr; i++)
+		if (read_blocks(s, i, 1))
+			__set_bit(i, s->failed);
+}
+
+void **hc_scan_blocks(struct hc_scan *s, u64 lsn, u32 nr)
+{
+	const struct hc_geometry *g = hc_geometry(s->engine);
+	u32 first = hc_lsn_offset(g, lsn), end = first + nr;
+	u32 i = first;
+
+	if (s->segment != lsn - first) {
+		s->segment = lsn - first;
+		bitmap_zero(s->loaded, HC_MAX_SEGMENT_BLOCKS);
+		bitmap_zero(s->failed, HC_MAX_SEGMENT_BLOCKS);
+	}
+	while ((i = find_next_zero_bit(s->loaded, end, i)) < end)
+		load(s, i, min_t(u32, find_next_bit(s->loaded, end, i) - i, HC_MAX_IO_BLOCKS));
+	return find_next_bit(s->failed, end, first) < end ? NULL : s->blocks + first;
+}
+
+void **hc_scan_header(struct hc_scan *s, u64 lsn, struct hc_header *header)
+{
+	void **blocks = hc_scan_blocks(s, lsn, 1);
+
+	if (!blocks || !hc_header_decode(&s->engine->checkpoint.super, blocks, lsn, header))
+		return NULL;
+	return blocks;
+}
+
+bool hc_scan_peek(struct hc_scan *s, u64 lsn)
+{
+	struct hc_engine *e = s->engine;
+	void **block = &s->blocks[hc_geometry(e)->record_blocks];
+	struct hc_header header;
+
+	e->stats.activation_read_bytes += HC_PAGE_SIZE;
+	return !hc_sync_read(e->host.cache, hc_lsn_sector(hc_geometry(e), lsn), HC_PAGE_SECTORS,
+			     block) &&
+	       hc_header_decode(&e->checkpoint.super, block, lsn, &header);
+}
+
+struct hc_scan *hc_scan_create(struct hc_engine *e)
+{
+	const struct hc_geometry *g = hc_geometry(e);
+	struct hc_scan *s = hc_alloc_array(1, sizeof(*s));
+	int r;
+	u32 i;
+
+	if (!s)
+		return NULL;
+	s->engine = e;
+	s->nr_summaries = g->nr_segments < HC_SCAN_AHEAD ? 4 : HC_SCAN_AHEAD;
+
+	r = hc_alloc_blocks(s->blocks, g->record_blocks + 1);
+	for (i = 0; !r && i < s->nr_summaries; i++)
+		r = hc_alloc_blocks(s->summaries[i].blocks, g->summary_blocks);
+	if (!r)
+		return s;
+	hc_scan_destroy(s);
+	return NULL;
+}
+
+void hc_scan_destroy(struct hc_scan *s)
+{
+	u32 i;
+
+	for (i = 0; i < s->nr_summaries; i++) {
+		finish_summary(&s->summaries[i]);
+		hc_free_blocks(s->summaries[i].blocks, HC_MAX_SUMMARY_BLOCKS);
+	}
+	hc_free_blocks(s->blocks, hc_geometry(s->engine)->record_blocks + 1);
+	kvfree(s);
+}

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Telling long sequential runs, which a disk serves well, from the rest.
+ */
+#include "engine/request.h"
+
+/* A request of this size begins a run by itself. */
+#define LARGE_SECTORS	256
+
+/* A writer that flushes more often than this is keeping a log, and wants the SSD's latency. */
+#define COMMIT_SECTORS	2048
+
+static struct hc_stream *find(struct hc_stream *table, u64 sector, bool write)
+{
+	unsigned int i;
+
+	for (i = 0; i < HC_NR_STREAMS; i++)
+		if (table[i].next == sector && table[i].run && table[i].write == write)
+			return &table[i];
+	return NULL;
+}
+
+static struct hc_stream *least_recent(struct hc_stream *table)
+{
+	struct hc_stream *oldest = table;
+	unsigned int i;
+
+	for (i = 1; i < HC_NR_STREAMS; i++)
+		if (table[i].used < oldest->used)
+			oldest = &table[i];
+	return oldest;
+}
+
+u64 hc_streams_note(struct hc_streams *s, u64 sector, u32 sectors, bool write)
+{
+	struct hc_stream *stream = find(s->runs, sector, write);
+
+	s->clock++;
+	if (!stream) {
+		struct hc_stream *candidate = find(s->candidates, sector, write);
+
+		if (candidate || sectors >= LARGE_SECTORS)
+			stream = least_recent(s->runs);
+		else
+			stream = &s->candidates[s->clock % HC_NR_STREAMS];
+		*stream = (struct hc_stream) {
+			.run = candidate ? candidate->run : 0,
+			.write = write,
+		};
+		if (candidate)
+			candidate->run = 0;
+	}
+
+	stream->next = sector + sectors;
+	stream->run += sectors;
+	stream->used = s->clock;
+	return stream->run;
+}
+
+void hc_streams_flushed(struct hc_streams *s)
+{
+	unsigned int i;
+
+	for (i = 0; i < HC_NR_STREAMS; i++) {
+		struct hc_stream *stream = &s->runs[i];
+		u64 since = stream->run - stream->flushed_run;
+
+		if (stream->write && since && since < COMMIT_SECTORS)
+			stream->run = 1;
+		stream->flushed_run = stream->run;
+	}
+}
