@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Messages.
+ *
+ *	<key> <value> ...
+ *	drain
+ *	warm <sector> <sectors>
+ *	list_dirty <cursor>
+ */
+#include "target/target.h"
+
+/* A u64 in decimal, and a newline. */
+#define NUMBER_SIZE	21
+
+static int set_keys(struct hc_volume *v, unsigned int argc, char **argv, struct hc_reason *why)
+{
+	struct hc_config config;
+	unsigned int i;
+	int r = 0;
+
+	if (!argc || argc % 2)
+		return hc_refuse(why, -EINVAL,
+				 "\"%.32s\" is no message; send <key> <value>, drain, warm or list_dirty",
+				 argc ? argv[argc - 1] : "");
+
+	mutex_lock(&v->control);
+	hc_engine_config(v->engine, &config);
+	for (i = 0; !r && i < argc; i += 2)
+		r = hc_config_set(&config, argv[i], argv[i + 1], true, why);
+	if (!r)
+		r = hc_volume_configure(v, &config, why);
+	mutex_unlock(&v->control);
+	return r;
+}
+
+static int warm(struct hc_volume *v, unsigned int argc, char **argv, struct hc_reason *why)
+{
+	u64 sector, sectors;
+
+	if (argc != 3 || kstrtou64(argv[1], 10, &sector) || kstrtou64(argv[2], 10, &sectors))
+		return hc_refuse(why, -EINVAL, "warm takes a first sector and a number of sectors");
+	return hc_engine_warm(v->engine, sector, sectors, why);
+}
+
+/* Replies with the next cursor, or "end", and then as many pages as fit, one a line. */
+static int list_dirty(struct hc_volume *v, unsigned int argc, char **argv, char *result,
+		      unsigned int maxlen, struct hc_reason *why)
+{
+	char first_line[NUMBER_SIZE + 1] = "end\n";
+	unsigned int sz = NUMBER_SIZE, length;
+	u64 cursor, page;
+	bool more;
+
+	if (argc != 2 || kstrtou64(argv[1], 10, &cursor))
+		return hc_refuse(why, -EINVAL, "list_dirty takes a cursor, which starts at 0");
+	if (maxlen < 3 * NUMBER_SIZE)
+		return hc_refuse(why, -ENOSPC, "there is no room for the reply");
+
+	result[sz] = '\0';
+	while ((more = hc_engine_next_dirty(v->engine, &cursor, &page))) {
+		DMEMIT("%llu\n", page);
+		if (sz + NUMBER_SIZE + 2 > maxlen)
+			break;
+	}
+
+	if (more)
+		snprintf(first_line, sizeof(first_line), "%llu\n", cursor);
+	length = strlen(first_line);
+	memmove(result + length, result + NUMBER_SIZE, sz - NUMBER_SIZE + 1);
+	memcpy(result, first_line, length);
+	return 1;
+}
+
+int hc_message(struct dm_target *ti, unsigned int argc, char **argv, char *result,
+	       unsigned int maxlen)
+{
+	struct hc_instance *instance = ti->private;
+	struct hc_volume *v = instance->volume;
+	const char *word = argc ? argv[0] : "";
+	struct hc_reason why;
+	int r;
+
+	if (READ_ONCE(v->live) != ti)
+		r = hc_refuse(&why, -EINVAL, "this table has not been resumed");
+	else if (!strcmp(word, "drain") && argc == 1)
+		r = hc_engine_drain(v->engine, &why);
+	else if (!strcmp(word, "warm"))
+		r = warm(v, argc, argv, &why);
+	else if (!strcmp(word, "list_dirty"))
+		r = list_dirty(v, argc, argv, result, maxlen, &why);
+	else
+		r = set_keys(v, argc, argv, &why);
+
+	if (r < 0)
+		hc_volume_report(v, &why);
+	return r;
+}

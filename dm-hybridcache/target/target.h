@@ -1,0 +1,110 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The device-mapper target.
+ *
+ * Each table that is loaded makes an instance. A reload makes a second one while
+ * the first is still writing, so instances with the same devices share one
+ * volume, and with it the running engine.
+ */
+#ifndef HC_TARGET_TARGET_H
+#define HC_TARGET_TARGET_H
+
+#include <linux/bio.h>
+#include <linux/blkdev.h>
+#include <linux/device-mapper.h>
+#include <linux/dm-ioctl.h>
+#include <linux/mutex.h>
+#include <linux/workqueue.h>
+
+#include "engine/engine.h"
+
+#define DM_MSG_PREFIX "hybridcache"
+
+/* A block device as a disk of the engine. */
+struct hc_bdev {
+	struct hc_disk disk;
+	struct block_device *bdev;	/* the volume's instances keep it open */
+	dev_t dev;
+	char name[BDEVNAME_SIZE];
+	struct bio_set bios;
+
+	/* If set, I/O is submitted from here, so that a full queue holds up nothing else. */
+	struct workqueue_struct *wq;
+	struct work_struct work;
+	spinlock_t lock;		/* guards @queued */
+	struct list_head queued;
+};
+
+struct hc_volume {
+	/* Guarded by the register's lock. */
+	struct list_head link;
+	unsigned int instances;
+	struct hc_engine *engine;	/* NULL while it is being opened */
+
+	struct mapped_device *md;
+	char name[DM_NAME_LEN];
+	struct hc_bdev origin;
+	struct hc_bdev cache;		/* its bdev is NULL if there is none */
+
+	struct mutex control;		/* serialises calls to the engine, and guards these */
+	struct dm_target *live;		/* the instance that was resumed last */
+	sector_t sectors;
+	struct kobject *sysfs;
+
+	spinlock_t error_lock;		/* guards @last_error */
+	struct hc_reason last_error;
+	struct work_struct event;
+};
+
+struct hc_instance {
+	struct dm_dev *origin;
+	struct dm_dev *cache;		/* or NULL */
+	struct hc_config config;	/* as loaded; the engine has the present one */
+	struct hc_volume *volume;
+	bool resumed;			/* at least once */
+	int refusal;			/* why it can never be */
+};
+
+/* bdev.c */
+int hc_bdev_init(struct hc_bdev *b, struct block_device *bdev, bool slow, struct hc_reason *why);
+void hc_bdev_exit(struct hc_bdev *b);
+
+/* map.c */
+struct hc_bio {
+	struct hc_request request;
+	struct bvec_iter iter;
+};
+
+extern const struct hc_host_ops hc_host_ops;
+int hc_map(struct dm_target *ti, struct bio *bio);
+
+/* volume.c */
+
+/* Finds the instance's volume, or opens a new one. Writes nothing. */
+int hc_volume_get(struct dm_target *ti, struct hc_reason *why);
+void hc_volume_put(struct dm_target *ti);
+/* Makes the instance the live one, before its first resume. */
+int hc_volume_take_over(struct dm_target *ti);
+/* With the control lock held. */
+int hc_volume_configure(struct hc_volume *v, const struct hc_config *config, struct hc_reason *why);
+void hc_volume_health_changed(void *context);
+void hc_volume_report(struct hc_volume *v, const struct hc_reason *why);
+int hc_volumes_init(void);
+void hc_volumes_exit(void);
+
+/* table.c */
+int hc_table_parse(struct dm_target *ti, unsigned int argc, char **argv, struct hc_reason *why);
+void hc_status(struct dm_target *ti, status_type_t type, unsigned int flags, char *result,
+	       unsigned int maxlen);
+
+/* message.c */
+int hc_message(struct dm_target *ti, unsigned int argc, char **argv, char *result,
+	       unsigned int maxlen);
+
+/* sysfs.c. Adding and removing need the control lock. */
+int hc_sysfs_init(void);
+void hc_sysfs_exit(void);
+void hc_sysfs_add(struct hc_volume *v);
+void hc_sysfs_remove(struct hc_volume *v);
+
+#endif
