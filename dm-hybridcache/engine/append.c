@@ -108,7 +108,7 @@ static enum verdict judge(struct hc_engine *e, struct hc_frame *f)
 		return f->dirty ? TAKE : judge_newcomer(e, f);
 
 	/* The last entry wins, so it must have all that the one before it had. */
-	if (slot->is.valid & ~f->valid & ~f->bad) {
+	if (hc_sectors_to_merge(f, slot)) {
 		hc_fill_queue(e, f, slot->is.valid);
 		return WAIT;
 	}

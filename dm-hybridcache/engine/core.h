@@ -174,6 +174,12 @@ static inline u8 hc_sector_mask(u64 page, u64 start, u64 end)
 	return (1U << to) - (1U << from);
 }
 
+/* The sectors that the slot has and the frame lacks, but for those that it has failed to give. */
+static inline u8 hc_sectors_to_merge(const struct hc_frame *f, const struct hc_slot *slot)
+{
+	return slot->is.valid & ~f->valid & ~(slot->is.unreadable ? f->bad : 0);
+}
+
 /* The volume may end within its last page. */
 static inline u8 hc_page_mask(const struct hc_engine *e, u64 page)
 {

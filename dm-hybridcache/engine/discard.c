@@ -90,6 +90,8 @@ static void finish(struct hc_engine *e, int error)
 {
 	struct hc_discards *d = &e->requests.discards;
 
+	/* The discard, or the write-back of an entry that is gone, is not flushed yet. */
+	hc_origin_changed(e, d->first, d->end - d->first);
 	hc_request_finish(e, d->active, error);
 	d->active = NULL;
 	d->first = 0;
@@ -98,19 +100,9 @@ static void finish(struct hc_engine *e, int error)
 	hc_kick(e);
 }
 
-/* The first MiB is how the cache knows its origin, so it keeps its data. */
-static u64 first_passed_page(const struct hc_engine *e)
-{
-	return max_t(u64, e->requests.discards.first, e->host.cache ? HC_PRINT_PAGES : 0);
-}
-
 static void origin_discarded(struct hc_job *job)
 {
-	struct hc_engine *e = job->engine;
-	u64 first = first_passed_page(e);
-
-	hc_origin_changed(e, first, e->requests.discards.end - first);
-	finish(e, job->io.error == -EOPNOTSUPP ? 0 : job->io.error);
+	finish(job->engine, job->io.error == -EOPNOTSUPP ? 0 : job->io.error);
 }
 
 static bool begin_next(struct hc_discards *d)
@@ -132,11 +124,14 @@ static bool begin_next(struct hc_discards *d)
 void hc_discard_step(struct hc_engine *e)
 {
 	struct hc_discards *d = &e->requests.discards;
+	bool passes;
 	u64 first;
 
 	if (!d->active && !begin_next(d))
 		return;
-	first = first_passed_page(e);
+	/* The first MiB is how the cache knows its origin, so it keeps its data. */
+	first = max_t(u64, d->first, e->host.cache ? HC_PRINT_PAGES : 0);
+	passes = e->host.origin->can_discard && first < d->end;
 
 	switch (d->stage) {
 	case HC_DISCARD_FRAMES:
@@ -149,15 +144,11 @@ void hc_discard_step(struct hc_engine *e)
 	case HC_DISCARD_SLOTS:
 		if (!drop_slots(e, d))
 			return;
-		if (!e->host.origin->can_discard || first >= d->end) {
-			finish(e, 0);
-			return;
-		}
 		/*
 		 * Recovery must not find a clean entry for a page that the
 		 * origin has dropped, or it would take it for another origin.
 		 */
-		d->active->ticket = d->killed ? hc_marks_hurry(e) : 0;
+		d->active->ticket = d->killed && passes ? hc_marks_hurry(e) : 0;
 		d->stage = HC_DISCARD_MARKS;
 		fallthrough;
 	case HC_DISCARD_MARKS:
@@ -166,7 +157,7 @@ void hc_discard_step(struct hc_engine *e)
 				finish(e, -EIO);
 			return;
 		}
-		d->active->ticket = d->killed ? e->log.head : 0;
+		d->active->ticket = d->killed && passes ? e->log.head : 0;
 		hc_log_want_flush(e, d->active->ticket);
 		d->stage = HC_DISCARD_LOG;
 		fallthrough;
@@ -176,8 +167,11 @@ void hc_discard_step(struct hc_engine *e)
 		if (hc_writeback_overlaps(e, d->first, d->end - d->first))
 			return;
 		d->stage = HC_DISCARD_ORIGIN;
-		hc_job_start(&d->job, HC_OP_DISCARD, first * HC_PAGE_SECTORS,
-			     (d->end - first) * HC_PAGE_SECTORS);
+		if (passes)
+			hc_job_start(&d->job, HC_OP_DISCARD, first * HC_PAGE_SECTORS,
+				     (d->end - first) * HC_PAGE_SECTORS);
+		else
+			finish(e, 0);
 		return;
 	case HC_DISCARD_ORIGIN:
 		return;

@@ -30,6 +30,7 @@ void hc_log_rescue(struct hc_engine *e, struct hc_frame *f)
 /* The dirty entries that were not flushed are safe only if they are still in RAM. */
 static void rescue_unflushed(struct hc_engine *e)
 {
+	bool lost = false;
 	u64 lsn;
 
 	for (lsn = e->log.flushed; lsn < e->log.head; lsn++) {
@@ -40,10 +41,12 @@ static void rescue_unflushed(struct hc_engine *e)
 			continue;
 		f = hc_frame_find(e, slot->is.page);
 		if (!f || slot->is.valid & ~f->valid)
-			e->requests.flush_error = -EIO;
+			lost = true;
 		else if (!f->writing)
 			hc_log_rescue(e, f);
 	}
+	if (lost)
+		hc_flush_report_loss(e);
 }
 
 void hc_cache_fail(struct hc_engine *e, const char *what, int error)

@@ -143,10 +143,10 @@ static void set_unreadable(struct hc_engine *e, struct hc_slot *slot, bool unrea
 {
 	struct hc_slot_info info = slot->is;
 
-	if (info.unreadable == unreadable)
+	if (!info.unreadable && !unreadable)
 		return;
 	info.unreadable = unreadable;
-	info.shunned = unreadable;
+	info.shunned = unreadable || (info.shunned && info.unwritable);
 	hc_index_update(&e->index, slot, info);
 	hc_kick(e);
 }

@@ -56,6 +56,10 @@ static void enter(struct hc_engine *e, struct hc_request *rq, enum hc_flush_stag
 
 void hc_flush_start(struct hc_engine *e, struct hc_request *rq)
 {
+	if (!rq->own) {
+		rq->error = rq->error ?: e->requests.flush_error;
+		e->requests.flush_error = 0;
+	}
 	enter(e, rq, HC_FLUSH_FRAMES);
 }
 
@@ -74,20 +78,21 @@ void hc_flush_restart(struct hc_engine *e)
 }
 
 /* The flushes that are under way may cover the lost writes; if none is, the next one does. */
-static void report_loss(struct hc_requests *r)
+void hc_flush_report_loss(struct hc_engine *e)
 {
+	struct hc_requests *r = &e->requests;
 	enum hc_flush_stage stage;
 	struct hc_request *rq;
 	bool told = false;
 
 	for (stage = 0; stage < HC_NR_FLUSH_STAGES; stage++) {
 		list_for_each_entry(rq, &r->flushes[stage], link) {
-			rq->error = r->flush_error;
+			rq->error = -EIO;
 			told |= !rq->own;
 		}
 	}
-	if (told)
-		r->flush_error = 0;
+	if (!told)
+		r->flush_error = -EIO;
 }
 
 void hc_flush_step(struct hc_engine *e)
@@ -95,9 +100,6 @@ void hc_flush_step(struct hc_engine *e)
 	struct hc_requests *r = &e->requests;
 	struct hc_request *rq, *next;
 	enum hc_flush_stage stage;
-
-	if (r->flush_error)
-		report_loss(r);
 
 	for (stage = 0; stage < HC_NR_FLUSH_STAGES; stage++) {
 		list_for_each_entry_safe(rq, next, &r->flushes[stage], link) {

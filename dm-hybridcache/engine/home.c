@@ -22,15 +22,13 @@ enum verdict {
 
 static enum verdict judge_dirty(struct hc_engine *e, struct hc_frame *f, struct hc_slot *slot)
 {
-	u8 missing = slot->is.valid & ~f->valid;
-
-	/* Only an entry can remember that sectors are lost. */
-	if (slot->is.lost & ~f->valid || missing & f->bad)
-		return USE_LOG;
-	if (missing) {
-		hc_fill_queue(e, f, missing);
+	if (hc_sectors_to_merge(f, slot)) {
+		hc_fill_queue(e, f, slot->is.valid);
 		return WAIT;
 	}
+	/* Only an entry can remember that sectors are lost. */
+	if ((slot->is.valid | slot->is.lost) & ~f->valid)
+		return USE_LOG;
 	/* Recovery could find the entry before this one, which may be clean. */
 	if (hc_index_lsn(&e->index, slot) >= e->log.flushed) {
 		hc_log_want_flush(e, e->log.head);

@@ -80,6 +80,7 @@ void hc_slot_await_origin(struct hc_engine *e, struct hc_slot *slot, enum hc_slo
 	if (state == HC_SLOT_REPLACED)
 		leave_cache(e, slot);
 	info.state = state;
+	info.unreadable = false;
 	info.unwritable = false;
 	info.shunned = false;
 	hc_index_update(&e->index, slot, info);

@@ -63,7 +63,7 @@ static void flush_done(struct hc_job *job)
 	hc_buffer_unpark(e);
 
 	if (lost_home_writes) {
-		e->requests.flush_error = job->io.error;
+		hc_flush_report_loss(e);
 		/* The next flush of the volume asks the disk again. */
 		if (e->phase == HC_RUNNING)
 			e->home.ticket = ++o->completed;

@@ -115,6 +115,7 @@ bool hc_write_streams_full(const struct hc_engine *e);
 void hc_flush_start(struct hc_engine *e, struct hc_request *rq);
 /* Sends the waiting flushes back to their first stage. */
 void hc_flush_restart(struct hc_engine *e);
+void hc_flush_report_loss(struct hc_engine *e);
 void hc_flush_step(struct hc_engine *e);
 
 /* discard.c */

@@ -105,6 +105,15 @@ static void distrust(struct hc_engine *e)
 	}
 }
 
+static const char *known_to_be_stale(const struct hc_engine *e)
+{
+	const struct hc_super *super = &e->checkpoint.super;
+
+	if (super->flags & HC_SUPER_ABANDONED)
+		return "the cache had failed";
+	return e->config.generation > super->generation ? "the generation has been raised" : NULL;
+}
+
 /* Returns how it shows that this is another disk, or NULL. */
 static const char *other_origin(const struct hc_engine *e, const struct match *m)
 {
@@ -114,7 +123,8 @@ static const char *other_origin(const struct hc_engine *e, const struct match *m
 		return "it is smaller";
 	if (e->host.origin->block_sectors > super->origin_block_sectors)
 		return "its sectors are larger";
-	if (m->telling && !m->confirmed)
+	/* An origin that is known to have run alone may have changed beyond recognition. */
+	if (m->telling && !m->confirmed && (hc_index_dirty(&e->index) || !known_to_be_stale(e)))
 		return "its first MiB is quite different";
 	return NULL;
 }
@@ -122,12 +132,8 @@ static const char *other_origin(const struct hc_engine *e, const struct match *m
 /* Returns how it shows that the origin has been written without the cache, or NULL. */
 static const char *ran_alone(struct hc_engine *e, const struct match *m)
 {
-	const struct hc_super *super = &e->checkpoint.super;
-
-	if (super->flags & HC_SUPER_ABANDONED)
-		return "the cache had failed";
-	if (e->config.generation > super->generation)
-		return "the generation has been raised";
+	if (known_to_be_stale(e))
+		return known_to_be_stale(e);
 	if (e->checkpoint.stale)
 		return "the cache's record of it is damaged";
 	if (m->changed)

@@ -200,7 +200,8 @@ void hc_write_run_through(struct hc_engine *e, struct hc_request *rq)
 			return;
 		}
 		/* What the origin would not take is stuck, or has gone into the log. */
-		if ((f && f->stuck) || hc_slot_dirty(hc_index_find(&e->index, page)))
+		if (!hc_discard_covers(e, page) &&
+		    ((f && f->stuck) || hc_slot_dirty(hc_index_find(&e->index, page))))
 			rq->error = -EIO;
 	}
 	finish(e, rq);

@@ -10,6 +10,8 @@
 
 #include "crash.h"
 
+#define MAX_BYTES	(5 << 20)
+
 struct write {
 	struct list_head link;
 	u64 number;
@@ -37,9 +39,9 @@ static void submit(struct hc_disk *disk, struct hc_io *io)
 void disk_init(struct disk *d, const char *name, u64 sectors, u32 block_sectors)
 {
 	/* Fresh memory would cost more than the rest of a run. */
-	u8 *view = d->view ?: malloc(4 << 20), *media = d->media ?: malloc(4 << 20);
+	u8 *view = d->view ?: malloc(MAX_BYTES), *media = d->media ?: malloc(MAX_BYTES);
 
-	if (!view || !media || sectors * SECTOR > 4 << 20)
+	if (!view || !media || sectors * SECTOR > MAX_BYTES)
 		fail("no memory for %s", name);
 	*d = (struct disk) {
 		.disk = {
