@@ -162,6 +162,12 @@ static inline bool hc_keeps_dirty(const struct hc_engine *e)
 	return hc_logging(e) && e->config.mode == HC_MODE_WRITEBACK && !e->drains;
 }
 
+/* Changes whenever some I/O, or some step of a write-back, has ended. */
+static inline u64 hc_progress(const struct hc_engine *e)
+{
+	return e->io.nr_ended + e->origin.completed;
+}
+
 #define HC_ALL_SECTORS	0xff
 
 /* The sectors of @page that lie between @start and @end. */

@@ -74,8 +74,8 @@ void hc_failure_step(struct hc_engine *e)
 	u64 end = min_t(u64, log->purged + PURGE_BATCH, hc_geometry(e)->log_blocks);
 
 	/* Writes may be waiting for any part of a write-back. */
-	if (log->progress != e->io.nr_ended + e->origin.completed) {
-		log->progress = e->io.nr_ended + e->origin.completed;
+	if (log->progress != hc_progress(e)) {
+		log->progress = hc_progress(e);
 		hc_requests_wake(e, &e->requests.stalled);
 	}
 

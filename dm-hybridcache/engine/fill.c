@@ -128,7 +128,7 @@ static u64 verify_and_merge(struct hc_fill *fill)
 
 	for (i = 0; i < fill->nr; i++)
 		if (fill->job.tier == HC_TIER_ORIGIN ||
-		    hc_checksum(fill->blocks[i], HC_PAGE_SIZE) == fill->frames[i]->source_crc)
+		    hc_slot_checksum(fill->blocks[i]) == fill->frames[i]->source_crc)
 			good |= BIT_ULL(i);
 
 	if (good && fill->blocks[0] == fill->scratch)

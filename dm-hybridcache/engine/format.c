@@ -33,6 +33,16 @@ u32 hc_checksum(const void *data, unsigned int bytes)
 	return ~crc32c(~0U, data, bytes);
 }
 
+u32 hc_slot_checksum(const void *block)
+{
+	u8 trailers[HC_PAGE_SECTORS][4];
+	u32 i;
+
+	for (i = 0; i < HC_PAGE_SECTORS; i++)
+		memcpy(trailers[i], block + (i + 1) * HC_SECTOR_SIZE - 4, 4);
+	return ~crc32c(crc32c(~0U, block, HC_PAGE_SIZE), trailers, sizeof(trailers));
+}
+
 /* The checksum of bytes @start to @end of a row of blocks; @start is in the first. */
 static u32 checksum_blocks(void *const *blocks, u32 start, u32 end)
 {
@@ -113,6 +123,7 @@ void hc_super_encode(const struct hc_super *super, void *block)
 		.tail = cpu_to_le64(super->tail),
 		.flushed = cpu_to_le64(super->flushed),
 		.clean_floor = cpu_to_le64(super->clean_floor),
+		.damage_floor = cpu_to_le64(super->damage_floor),
 		.flags = cpu_to_le32(super->flags),
 	};
 	memcpy(d->uuid, super->uuid, HC_UUID_SIZE);
@@ -126,6 +137,7 @@ static bool super_makes_sense(struct hc_super *s)
 	return hc_geometry_derive(g) &&
 	       s->volume_sectors && s->volume_sectors <= HC_MAX_VOLUME_SECTORS &&
 	       s->flushed < HC_MAX_LSN && s->clean_floor <= s->flushed &&
+	       s->damage_floor <= s->flushed &&
 	       !hc_lsn_offset(g, s->tail) && s->tail <= s->flushed &&
 	       s->flushed - s->tail <= g->log_blocks &&
 	       hc_lsn_offset(g, s->flushed) <= g->record_blocks;
@@ -159,6 +171,7 @@ int hc_super_decode(const void *block, struct hc_super *super)
 		.tail = le64_to_cpu(d->tail),
 		.flushed = le64_to_cpu(d->flushed),
 		.clean_floor = le64_to_cpu(d->clean_floor),
+		.damage_floor = le64_to_cpu(d->damage_floor),
 		.flags = le32_to_cpu(d->flags),
 	};
 	memcpy(super->uuid, d->uuid, HC_UUID_SIZE);

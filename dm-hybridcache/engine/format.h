@@ -70,8 +70,9 @@ struct hc_disk_super {
 	__le64 tail;		/* the log begins here */
 	__le64 flushed;		/* and is durable at least up to here */
 	__le64 clean_floor;	/* clean entries below this LSN are void */
+	__le64 damage_floor;	/* the user has accepted that records below this one are lost */
 	__le32 flags;
-	u8 reserved[380];
+	u8 reserved[372];
 } __packed;
 
 /* A sector of the origin has one of two checksums. HC_PRINT_ANY matches all. */
@@ -147,6 +148,7 @@ struct hc_super {
 	u64 tail;
 	u64 flushed;
 	u64 clean_floor;
+	u64 damage_floor;
 	u32 flags;
 };
 
@@ -210,6 +212,13 @@ static inline u64 hc_lsn_sector(const struct hc_geometry *g, u64 lsn)
 }
 
 u32 hc_checksum(const void *data, unsigned int bytes);
+
+/*
+ * All pages that end in their own CRC-32C, as many formats' do, have the same
+ * CRC-32C, and one could pass for another. So a slot's checksum runs over the
+ * block and then once more over the last four bytes of each sector.
+ */
+u32 hc_slot_checksum(const void *block);
 
 /* The layout for a cache of @blocks, which is within the limits above. */
 void hc_geometry_choose(struct hc_geometry *g, u64 blocks);

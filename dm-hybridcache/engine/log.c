@@ -144,7 +144,7 @@ void hc_log_write(struct hc_engine *e, struct hc_record *r) __must_hold(&e->lock
 		hc_entry_decode(r->blocks, i, &entry);
 		if (i < r->header.nr_slots) {
 			r->blocks[1 + i] = r->frames[i]->data;
-			entry.crc = hc_checksum(r->frames[i]->data, HC_PAGE_SIZE);
+			entry.crc = hc_slot_checksum(r->frames[i]->data);
 			slots[i].crc = entry.crc;
 			hc_entry_encode(r->blocks, i, &entry);
 		}

@@ -67,7 +67,7 @@ struct hc_log {
 
 	/* After a failure. */
 	u64 purged;		/* slots that have been looked at */
-	u64 progress;		/* changes with every step of a write-back */
+	u64 progress;		/* when stalled writes were last woken */
 };
 
 /* log.c. The first three are called without the lock. */

@@ -21,14 +21,19 @@ static int flush_disks(struct hc_engine *e, struct hc_reason *why)
 static int check_origin(struct hc_engine *e, struct hc_reason *why)
 {
 	struct hc_disk *origin = e->host.origin;
-	void *block;
-	bool is_cache;
 
 	if (!e->sectors || e->sectors > origin->sectors)
 		return hc_refuse(why, -EINVAL, "the volume has %llu sectors, but origin %s has %llu",
 				 e->sectors, origin->name, origin->sectors);
 	if (e->sectors > HC_MAX_VOLUME_SECTORS)
 		return hc_refuse(why, -EINVAL, "origin %s is larger than 1 PiB", origin->name);
+	return 0;
+}
+
+static int check_not_swapped(struct hc_disk *origin, struct hc_reason *why)
+{
+	void *block;
+	bool is_cache;
 
 	if (hc_alloc_blocks(&block, 1))
 		return hc_refuse(why, -ENOMEM, "not enough RAM");
@@ -118,6 +123,9 @@ static int open_devices(struct hc_engine *e, struct hc_reason *why)
 		r = check_origin(e, why);
 	if (!r && e->host.cache)
 		r = read_label(e, why);
+	/* With a cache of its own the origin may hold anything: its user wrote it. */
+	if (e->host.origin && (r == -EMEDIUMTYPE || (!r && !e->checkpoint.super.sequence)))
+		r = check_not_swapped(e->host.origin, why) ?: r;
 	if (!r)
 		r = allocate(e, why);
 	if (r || !e->host.cache)

@@ -122,7 +122,7 @@ static bool begin_sweep(struct hc_engine *e)
 {
 	struct hc_writeback *wb = &e->writeback;
 	/* Whatever kept a page from being written ends with some I/O. */
-	bool changed = wb->jobs_ended != e->io.nr_ended || !wb->plan.all;
+	bool changed = wb->progress != hc_progress(e) || !wb->plan.all;
 
 	if (!wb->fruitful && wb->sweeping)
 		wb->rest_ticks = 1 + hc_geometry(e)->log_blocks / SLOTS_PER_REST;
@@ -133,7 +133,7 @@ static bool begin_sweep(struct hc_engine *e)
 	wb->sweeping = true;
 	wb->fruitful = false;
 	wb->rest_ticks = 0;
-	wb->jobs_ended = e->io.nr_ended;
+	wb->progress = hc_progress(e);
 	wb->plan.all = hc_writeback_awaited(e);
 	return true;
 }
@@ -156,7 +156,7 @@ void hc_plan_next(struct hc_engine *e)
 	list->nr = 0;
 	list->next = 0;
 	plan->busy = true;
-	queue_work(e->wq, &plan->work);
+	queue_work(plan->wq, &plan->work);
 }
 
 static u32 plan_size(const struct hc_geometry *g)
@@ -177,11 +177,14 @@ int hc_plan_init(struct hc_engine *e)
 	plan->list.size = plan_size(hc_geometry(e));
 	plan->list.pages = hc_alloc_array(plan->list.size, sizeof(u64));
 	plan->found = hc_alloc_array(hc_geometry(e)->segment_blocks, sizeof(u64));
-	return plan->list.pages && plan->found ? 0 : -ENOMEM;
+	plan->wq = alloc_workqueue("hybridcache_plan", WQ_MEM_RECLAIM | WQ_UNBOUND, 1);
+	return plan->list.pages && plan->found && plan->wq ? 0 : -ENOMEM;
 }
 
 void hc_plan_exit(struct hc_engine *e)
 {
+	if (e->writeback.plan.wq)
+		destroy_workqueue(e->writeback.plan.wq);
 	kvfree(e->writeback.plan.list.pages);
 	kvfree(e->writeback.plan.found);
 }

@@ -108,7 +108,7 @@ static enum outcome verify_data(struct recovery *rc, void **blocks, const struct
 	for (i = 0; i < header->nr_entries; i++) {
 		hc_entry_decode(blocks, i, &entry);
 		if (!hc_entry_is_mark(&entry) &&
-		    hc_checksum(blocks[entry.offset - offset], HC_PAGE_SIZE) != entry.crc)
+		    hc_slot_checksum(blocks[entry.offset - offset]) != entry.crc)
 			return TORN;
 	}
 	return WHOLE;
@@ -182,16 +182,18 @@ static enum outcome replay_next(struct recovery *rc)
 static int replay(struct recovery *rc, struct hc_reason *why)
 {
 	struct hc_engine *e = rc->e;
+	struct hc_super *super = &e->checkpoint.super;
 
 	while (e->log.head < rc->end) {
 		enum outcome outcome = replay_next(rc);
+		bool accepted = e->log.head < super->damage_floor;
 
 		if (outcome == WHOLE)
 			continue;
 		if (outcome == TORN && e->log.head >= rc->flushed)
 			break;
 
-		if (e->config.stale == HC_STALE_REFUSE)
+		if (!accepted && e->config.stale == HC_STALE_REFUSE)
 			return hc_refuse(why, -EBADMSG,
 					 "cache %s is %s at sector %llu, and flushed writes may be lost; \"stale keep\" goes on with what is left, \"stale discard\" with the origin alone",
 					 e->host.cache->name,
@@ -200,8 +202,11 @@ static int replay(struct recovery *rc, struct hc_reason *why)
 		hc_warn(e, "skipping the damaged records at sector %llu of %s",
 			hc_lsn_sector(rc->g, e->log.head), e->host.cache->name);
 		e->damage.bad_records++;
-		e->checkpoint.stale = true;
 		next_segment(rc);
+		if (!accepted) {
+			e->checkpoint.stale = true;
+			super->damage_floor = e->log.head;
+		}
 		if (e->log.head >= rc->flushed)
 			break;
 	}

@@ -85,7 +85,7 @@ static bool sample_differs(struct hc_engine *e)
 				continue;
 			if (!hc_sync_read(e->host.origin, (u64)slot->is.page * HC_PAGE_SECTORS,
 					  HC_PAGE_SECTORS, &block) &&
-			    hc_checksum(block, HC_PAGE_SIZE) != slot->crc)
+			    hc_slot_checksum(block) != slot->crc)
 				return true;
 			break;
 		}

@@ -33,7 +33,7 @@ static void verify_slots(struct hc_scan *s, u64 lsn, u64 end, struct hc_damage *
 			continue;
 		damage->pages_checked++;
 		block = hc_scan_blocks(s, lsn, 1);
-		if (block && !slot->is.lost && hc_checksum(*block, HC_PAGE_SIZE) == slot->crc)
+		if (block && !slot->is.lost && hc_slot_checksum(*block) == slot->crc)
 			continue;
 
 		if (hc_slot_dirty(slot))

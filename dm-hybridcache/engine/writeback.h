@@ -27,6 +27,7 @@ struct hc_page_list {
 
 struct hc_plan {
 	struct hc_page_list list;
+	struct workqueue_struct *wq;	/* its own, since a plan can take seconds */
 	struct work_struct work;
 	bool busy;		/* being made */
 	u64 from;		/* the lowest page that it may have */
@@ -54,7 +55,7 @@ struct hc_writeback {
 	bool sweeping;
 	bool fruitful;
 	u32 rest_ticks;
-	u64 jobs_ended;			/* when the last sweep began */
+	u64 progress;			/* when the last sweep began */
 
 	u64 arrivals_at_tick;
 	u32 calm_ticks;			/* with next to no requests */

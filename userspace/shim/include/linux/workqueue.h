@@ -7,6 +7,7 @@
 
 #define WQ_MEM_RECLAIM	0x1
 #define WQ_HIGHPRI	0x2
+#define WQ_UNBOUND	0x4
 
 struct workqueue_struct;
 
