@@ -17,6 +17,8 @@ struct command {
 static int help(int argc, char **argv);
 
 static const struct command commands[] = {
+	{ "sim", hc_cmd_sim, "run a trace through policies and placements" },
+	{ "advise", hc_cmd_advise, "say whether a cache would help, and how large" },
 	{ "trace", hc_cmd_trace, "describe a trace, or turn it into an iolog for fio" },
 	{ "help", help, "explain a command, with an example" },
 	{}

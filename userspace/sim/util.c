@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <errno.h>
+#include <fcntl.h>
+#include <unistd.h>
 
 #include "sim/util.h"
 
@@ -111,4 +113,31 @@ void sim_close_file(FILE *file, const char *path)
 	if (fflush(file) || ferror(file) || (file != stdout && fclose(file)))
 		sim_fail("cannot write %s: %s", strcmp(path, "-") ? path : "the output",
 			 strerror(errno));
+}
+
+/* Not /tmp, which is often in RAM. */
+static const char *temporary_folder(void)
+{
+	const char *folder = getenv("TMPDIR");
+
+	if (folder && *folder)
+		return folder;
+	return access("/var/tmp", W_OK) ? "/tmp" : "/var/tmp";
+}
+
+void sim_temporary_failed(void)
+{
+	sim_fail("cannot keep the trace in %s: %s; set TMPDIR to another folder",
+		 temporary_folder(), strerror(errno));
+}
+
+FILE *sim_temporary_file(void)
+{
+	char *path = hc_format("%s/hybridcache-XXXXXX", temporary_folder());
+	int fd = mkostemp(path, O_CLOEXEC);
+
+	if (fd < 0 || unlink(path))
+		sim_temporary_failed();
+	free(path);
+	return hc_must(fdopen(fd, "w"));
 }

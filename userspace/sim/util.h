@@ -41,6 +41,15 @@ bool sim_next_pair(const char *what, char **list, char **key, char **value);
 FILE *sim_create_file(const char *path);
 void sim_close_file(FILE *file, const char *path);
 
+static inline bool sim_is_stdout(const char *path)
+{
+	return path && !strcmp(path, "-");
+}
+
+/* For a trace; it has no name. The second reports errno as a failure of one. */
+FILE *sim_temporary_file(void);
+_Noreturn void sim_temporary_failed(void);
+
 /* The finaliser of Steele, Lea and Flood's SplitMix64. */
 static inline u64 sim_mix(u64 x)
 {

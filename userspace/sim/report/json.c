@@ -78,7 +78,6 @@ static void put_totals(struct json_object *object, const struct trace_totals *to
 	put_count(object, "write_bytes", totals->bytes[TRACE_WRITE]);
 	put_count(object, "unaligned_requests", totals->unaligned);
 	put_count(object, "extent_bytes", totals->end);
-	put_real(object, "seconds", (totals->last_time - totals->first_time) / 1e9);
 }
 
 struct json_object *describe_trace(const struct trace *trace, u32 page_size)
@@ -89,8 +88,9 @@ struct json_object *describe_trace(const struct trace *trace, u32 page_size)
 	put_text(all, "trace", trace->name);
 	put_text(all, "format", trace->format);
 	put_totals(all, &trace->totals);
+	put_real(all, "seconds", trace_seconds(trace));
 	put_count(all, "page_size", page_size);
-	put_count(all, "distinct_pages", trace_footprint(trace, page_size));
+	put_count(all, "distinct_pages", trace_footprint(trace, page_size, 100));
 	for (i = 0; i < trace->nr_devices; i++) {
 		struct json_object *device = new_object();
 

@@ -99,8 +99,8 @@ void trace_write_iolog(const struct trace *trace, FILE *out, const char *target,
 {
 	const struct trace_request *rq;
 	struct trace_cursor cursor;
-	u64 now = 0;
-	const u64 *time = timed ? &now : NULL;
+	struct trace_clock clock = {};
+	const u64 *time = timed ? &clock.elapsed : NULL;
 
 	fprintf(out, "fio version %d iolog\n", timed ? 3 : 2);
 	write_action(out, time, target, "add\n");
@@ -111,9 +111,7 @@ void trace_write_iolog(const struct trace *trace, FILE *out, const char *target,
 		u64 start = round_down(rq->offset, SECTOR_BYTES);
 		u64 end = round_up(rq->offset + rq->bytes, SECTOR_BYTES);
 
-		/* Times in traces can go back; fio's must not. */
-		if (rq->time > trace->totals.first_time)
-			now = max(now, rq->time - trace->totals.first_time);
+		trace_clock_tick(&clock, rq);
 		write_request(out, time, target, rq->op, start, end - start);
 		if (rq->fua)
 			write_request(out, time, target, TRACE_FLUSH, 0, 0);

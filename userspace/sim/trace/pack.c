@@ -3,18 +3,21 @@
 #include "sim/trace/trace.h"
 
 /* Fills @groups with a word of bits for each 64 pages. */
-static void mark_pages(const struct trace *trace, unsigned int shift, struct map *groups)
+static void mark_pages(const struct trace *trace, unsigned int shift, unsigned int percent,
+		       struct map *groups)
 {
+	u64 left = trace_transfers(&trace->totals) * percent / 100;
 	const struct trace_request *rq;
 	struct trace_cursor cursor;
 
 	map_init(groups);
 	trace_start(trace, &cursor);
-	while ((rq = trace_next(&cursor))) {
+	while (left && (rq = trace_next(&cursor))) {
 		u64 page = rq->offset >> shift, last = (rq->offset + rq->bytes - 1) >> shift;
 
 		if (!trace_is_transfer(rq))
 			continue;
+		left--;
 		for (; page <= last; page = (page | 63) + 1) {
 			u64 to = min(last, page | 63);
 
@@ -23,13 +26,13 @@ static void mark_pages(const struct trace *trace, unsigned int shift, struct map
 	}
 }
 
-u64 trace_footprint(const struct trace *trace, u32 page_size)
+u64 trace_footprint(const struct trace *trace, u32 page_size, unsigned int percent)
 {
 	struct map_entry *group;
 	struct map groups;
 	u64 pages = 0;
 
-	mark_pages(trace, __builtin_ctz(page_size), &groups);
+	mark_pages(trace, __builtin_ctz(page_size), percent, &groups);
 	map_for_each(group, &groups)
 		pages += __builtin_popcountll(group->value);
 	map_exit(&groups);
@@ -43,7 +46,7 @@ static void list_extents(struct trace *trace, unsigned int shift)
 	u64 *keys, bits;
 	size_t i, nr;
 
-	mark_pages(trace, shift, &groups);
+	mark_pages(trace, shift, 100, &groups);
 	keys = map_keys(&groups, 0, MAP_EMPTY, &nr);
 	for (i = 0; i < nr; i++) {
 		for (bits = *map_find(&groups, keys[i]); bits; bits &= bits - 1) {

@@ -250,7 +250,8 @@ struct trace *trace_read(const struct trace_source *source)
 		columns = hc_must(strdup(source->columns));
 		layout_from_columns(&r->custom, columns);
 	}
-	trace = trace_create(strcmp(source->path, "-") ? source->path : "standard input",
+	trace = trace_create(source->name ?: strcmp(source->path, "-") ? source->path :
+								      "standard input",
 			     source->limit);
 	r->source = source;
 	r->trace = trace;

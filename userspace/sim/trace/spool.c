@@ -1,36 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Keeping a trace in a temporary file, and replaying it from there. */
-#include <errno.h>
 #include <unistd.h>
 
 #include "sim/trace/trace.h"
 
-/* Not /tmp, which is often in RAM. */
-static const char *spool_folder(void)
-{
-	const char *folder = getenv("TMPDIR");
-
-	if (folder && *folder)
-		return folder;
-	return access("/var/tmp", W_OK) ? "/tmp" : "/var/tmp";
-}
-
-static _Noreturn void spool_failed(void)
-{
-	sim_fail("cannot keep the trace in %s: %s; set TMPDIR to another folder",
-		 spool_folder(), strerror(errno));
-}
+#define MONTH_NS	(31 * 86400 * 1000000000ULL)
+/* A longer pause in a replay changes nothing more, and costs a timer's ticks. */
+#define MAX_GAP_NS	(20 * 1000000000ULL)
 
 struct trace *trace_create(const char *name, u64 limit)
 {
 	struct trace *trace = sim_calloc(1, sizeof(*trace));
-	char *path = hc_format("%s/hybridcache-XXXXXX", spool_folder());
-	int fd = mkstemp(path);
 
-	if (fd < 0 || unlink(path))
-		spool_failed();
-	free(path);
-	trace->spool = hc_must(fdopen(fd, "w"));
+	trace->spool = sim_temporary_file();
+	setvbuf(trace->spool, trace->spool_buffer, _IOFBF, sizeof(trace->spool_buffer));
 	trace->name = sim_printable(name);
 	trace->limit = limit;
 	map_init(&trace->device_numbers);
@@ -75,9 +58,6 @@ int trace_device_number(struct trace *trace, const char *name)
 static void count(struct trace_totals *totals, const struct trace_request *rq)
 {
 	if (trace_is_transfer(rq)) {
-		if (!trace_transfers(totals) || rq->time < totals->first_time)
-			totals->first_time = rq->time;
-		totals->last_time = max(totals->last_time, rq->time);
 		totals->end = max(totals->end, rq->offset + rq->bytes);
 		totals->unaligned += (rq->offset | rq->bytes) % 4096 != 0;
 	}
@@ -101,7 +81,7 @@ void trace_add(struct trace *trace, const struct trace_request *rq)
 	count(&device->totals, rq);
 	trace->totals.requests[rq->op]++;
 	if (fwrite_unlocked(rq, sizeof(*rq), 1, trace->spool) != 1)
-		spool_failed();
+		sim_temporary_failed();
 }
 
 bool trace_full(const struct trace *trace)
@@ -115,11 +95,10 @@ void trace_finish(struct trace *trace)
 	unsigned int i, op;
 
 	if (fflush(trace->spool))
-		spool_failed();
+		sim_temporary_failed();
 	if (!trace_transfers(all))
 		sim_fail("%s holds no reads or writes", trace->name);
 
-	all->first_time = ~0ULL;
 	for (i = 0; i < trace->nr_devices; i++) {
 		struct trace_device *device = &trace->devices[i];
 		const struct trace_totals *own = &device->totals;
@@ -131,8 +110,6 @@ void trace_finish(struct trace *trace)
 		device->base = round_up(all->end, SZ_1G);
 		all->end = device->base + own->end;
 		all->unaligned += own->unaligned;
-		all->first_time = min(all->first_time, own->first_time);
-		all->last_time = max(all->last_time, own->last_time);
 		if (all->end > 1ULL << 62)
 			sim_fail("%s: its devices add up to more than 4 EiB", trace->name);
 	}
@@ -184,7 +161,7 @@ bool trace_refill(struct trace_cursor *cursor)
 		size_t i, nr;
 
 		if (got < 0)
-			spool_failed();
+			sim_temporary_failed();
 		nr = got / sizeof(*batch);
 		if (!nr)
 			return false;
@@ -195,4 +172,40 @@ bool trace_refill(struct trace_cursor *cursor)
 		}
 	}
 	return true;
+}
+
+double trace_clock_tick(struct trace_clock *clock, const struct trace_request *rq)
+{
+	u64 leap = max(rq->time, clock->latest) - min(rq->time, clock->latest);
+
+	if (!clock->running || leap > MONTH_NS) {
+		clock->running = true;
+		clock->latest = rq->time;
+	} else if (rq->time > clock->latest) {
+		clock->elapsed += leap;
+		clock->latest = rq->time;
+	}
+	return clock->elapsed / 1e9;
+}
+
+u64 trace_clock_gap(struct trace_clock *clock, const struct trace_request *rq)
+{
+	u64 before = clock->elapsed;
+
+	trace_clock_tick(clock, rq);
+	return min(clock->elapsed - before, MAX_GAP_NS);
+}
+
+double trace_seconds(const struct trace *trace)
+{
+	struct trace_clock clock = {};
+	const struct trace_request *rq;
+	struct trace_cursor cursor;
+
+	trace_start(trace, &cursor);
+	while ((rq = trace_next(&cursor))) {
+		if (trace_is_transfer(rq))
+			trace_clock_tick(&clock, rq);
+	}
+	return clock.elapsed / 1e9;
 }

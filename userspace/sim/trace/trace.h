@@ -49,7 +49,6 @@ struct trace_totals {
 	u64 bytes[TRACE_NR_OPS];
 	u64 unaligned;		/* reads and writes that are not whole 4 KiB pages */
 	u64 end;		/* the offset after the last byte read or written */
-	u64 first_time, last_time;
 };
 
 struct trace_device {
@@ -71,6 +70,7 @@ struct trace {
 	struct map device_numbers;	/* by a hash of the name */
 
 	FILE *spool;
+	char spool_buffer[SZ_128K];
 
 	/* Once packed: the extents that are touched, ascending. */
 	u64 *extents;
@@ -90,6 +90,7 @@ struct trace_cursor {
 /* Where a trace comes from: @path ("-" for the standard input) or @workload. */
 struct trace_source {
 	const char *path;
+	const char *name;	/* NULL: the path */
 	const char *format;	/* NULL: detect it */
 	const char *columns;	/* describes the format "csv" */
 	const char *device;	/* leave out all others */
@@ -116,14 +117,15 @@ static inline u64 trace_transfers(const struct trace_totals *totals)
 	return totals->requests[TRACE_READ] + totals->requests[TRACE_WRITE];
 }
 
-static inline double trace_seconds(const struct trace *trace)
-{
-	return (trace->totals.last_time - trace->totals.first_time) / 1e9;
-}
-
 static inline bool trace_is_transfer(const struct trace_request *rq)
 {
 	return rq->op <= TRACE_WRITE;
+}
+
+/* How many pages of 2^@shift bytes a read or a write touches. */
+static inline u64 trace_pages(const struct trace_request *rq, unsigned int shift)
+{
+	return ((rq->offset + rq->bytes - 1) >> shift) - (rq->offset >> shift) + 1;
 }
 
 void trace_start(const struct trace *trace, struct trace_cursor *cursor);
@@ -137,8 +139,27 @@ static inline const struct trace_request *trace_next(struct trace_cursor *cursor
 	return &cursor->batch[cursor->next++];
 }
 
-/* Distinct pages read or written. The memory that this takes grows with the answer. */
-u64 trace_footprint(const struct trace *trace, u32 page_size);
+/*
+ * The time since a trace began, which starts as zeros. It never goes back, and
+ * passes over a leap of more than a month, where the recorder's clock was set.
+ */
+struct trace_clock {
+	u64 latest, elapsed;
+	bool running;
+};
+
+/* Returns seconds. */
+double trace_clock_tick(struct trace_clock *clock, const struct trace_request *rq);
+/* The same, and returns the nanoseconds to leave before @rq in a replay. */
+u64 trace_clock_gap(struct trace_clock *clock, const struct trace_request *rq);
+/* How long the trace lasts by that clock; 0 if it has no times. */
+double trace_seconds(const struct trace *trace);
+
+/*
+ * The distinct pages of the first @percent of the reads and writes. The memory
+ * that this takes grows with the answer.
+ */
+u64 trace_footprint(const struct trace *trace, u32 page_size, unsigned int percent);
 
 /*
  * Makes the volume @bytes long. If it was longer, the extents that the trace

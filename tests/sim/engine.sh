@@ -1,0 +1,103 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# The engine model, and the advice that rests on it.
+
+. tests/sim/lib.sh
+
+SKEWED=(--workload 'zipf,pages=16384,steps=12000,permute=1')
+
+engine() {
+	hybridcache sim --model engine --json "$@"
+}
+
+# iolog COUNT AWK_EXPRESSIONS: a line "time action offset length" for each i.
+iolog() {
+	echo 'fio version 3 iolog'
+	awk "BEGIN { for (i = 0; i < $1; i++) printf \"%.0f v %s %.0f %d\\n\", $2 }"
+}
+
+every_placement_runs_and_runs_alike() {
+	local sweep=("${SKEWED[@]}" --limit 6000 --placement all --cache-pages 16MiB
+		--buffer-pages 64 --depth 4)
+
+	engine "${sweep[@]}" >one
+	holds 'length == 7 and all(.requests == 6000 and .cache_hits > 0 and
+		.buffer_read_hits + .cache_hits + .cache_misses == .read_references)' <one
+	engine "${sweep[@]}" | cmp - one
+}
+
+the_models_agree_on_a_buffer() {
+	local setup=("${SKEWED[@]}" --buffer 'lru,arc,hbm' --buffer-pages 2048)
+
+	{ engine "${setup[@]}" && hybridcache sim --json "${setup[@]}"; } | jq -s transpose |
+		holds 'all(.[0].buffer_hit_ratio - .[1].buffer_hit_ratio | fabs < 0.01)'
+}
+
+the_engine_counts_its_metadata() {
+	{ iolog 1 '0, "write", 4096000, 4096' && echo 0 v sync 0 0; } >t
+	engine --trace t --cache-pages 16MiB | holds '.[0] | .cache_written_pages > 1'
+	engine --trace t --cache-pages 16MiB --set mode=writeback,writethrough |
+		holds 'map(.origin_written_pages) == [0, 1]'
+}
+
+streams_pass_by() {
+	iolog 64 '0, "read", i * 1048576, 1048576' >t
+	engine --trace t --placement adaptive,gsc --cache-pages 16MiB |
+		holds 'map(.bypassed_pages > 15000) == [true, false]'
+	hybridcache sim --json --trace t --placement adaptive,gsc |
+		holds 'map(.bypassed_pages > 15000) == [true, false]'
+}
+
+# A page is written every 10 s, which is longer than the buffer keeps it dirty.
+pauses_are_kept_but_not_counted() {
+	iolog 20 'i * 1e7, "write", 0, 4096' >t
+	engine --trace t | holds '.[0].origin_written_pages == 1'
+	engine --trace t --timed | holds '.[0] | .origin_written_pages == 20 and .seconds < 1'
+}
+
+what_the_engine_cannot_do_is_refused() {
+	refused 2 'opt is a yardstick' sim "${SKEWED[@]}" --model engine --buffer opt
+	refused 2 'go with --model pages' sim "${SKEWED[@]}" --model engine --page-size 512
+	refused 1 '16 MiB' sim "${SKEWED[@]}" --model engine --cache-pages 100
+}
+
+a_hot_set_gets_a_cache() {
+	iolog 12000 'i * 1e5, "read", i * 7919 % 2000 * 409600, 4096' >t
+	hybridcache advise --trace t --json --html page >advice
+	holds '.verdict == "would-help" and .working_set_bytes == 2000 * 4096 and
+		(.choice.read_hit_ratio - 5 / 6 | fabs) < 0.001 and
+		(.choice.speedup | . > 4 and . < 7)' <advice
+	holds '.command | test("^hybridcache create .* --cache-size 16M")' <advice
+	grep -qF "<pre>$(jq -r .command advice)</pre>" page
+}
+
+a_stream_gets_none() {
+	iolog 12000 'i * 1e3, "read", i * 65536, 65536' >t
+	hybridcache advise --trace t --cache-size 16M --json |
+		holds '.verdict == "would-not-help" and .command == null'
+}
+
+a_short_trace_gets_no_verdict() {
+	hybridcache advise "${SKEWED[@]}" --limit 500 >advice
+	grep -q 'too short to tell' advice
+	same "$(grep -c 'hybridcache create' advice || true)" 0
+}
+
+only_a_disk_is_recorded() {
+	: >file
+	refused 1 'file is not a block device' advise --device file
+	refused 2 'give one of' advise --device file --trace file
+}
+
+run_test every_placement_runs_and_runs_alike
+run_test the_models_agree_on_a_buffer
+run_test the_engine_counts_its_metadata
+run_test streams_pass_by
+run_test pauses_are_kept_but_not_counted
+run_test what_the_engine_cannot_do_is_refused
+run_test a_hot_set_gets_a_cache
+run_test a_stream_gets_none
+run_test a_short_trace_gets_no_verdict
+run_test only_a_disk_is_recorded
+finish

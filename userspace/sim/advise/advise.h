@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Advice: would a cache help, how large, and with which settings?
+ *
+ * The engine replays the trace, at its own pace, over a range of cache sizes,
+ * and then at the size chosen over other placements and buffer policies. A long
+ * trace is first cut down to a sample of its pages, and the caches with it.
+ */
+#ifndef SIM_ADVISE_H
+#define SIM_ADVISE_H
+
+#include "sim/report/html.h"
+
+#define MAX_SIZES	16
+
+struct question {
+	const struct trace *trace;
+	const char *device;		/* that was recorded, or NULL */
+	const char *origin_profile, *cache_profile;
+	u64 sizes[MAX_SIZES];		/* in bytes, ascending */
+	unsigned int nr_sizes;		/* 0: choose them */
+	unsigned int jobs;
+};
+
+/* What stands in for a trace. */
+struct sample {
+	struct trace *trace;	/* NULL: the trace itself will do */
+	unsigned int scale;	/* it has one page in so many */
+	double share;		/* of the trace's length that it covers */
+
+	/* Of that length: the pages read and written outside streams, and the rest. */
+	u64 references[2];
+	u64 stream_bytes;
+};
+
+/* Streams are runs of @sequential_kb. They pass the cache by, so a sample leaves them out. */
+void take_sample(struct sample *sample, const struct trace *trace, u64 smallest_cache,
+		 u32 sequential_kb);
+
+/* Returns the answer, as "advise --json" prints it. */
+struct json_object *advise(const struct question *question);
+
+void print_advice(FILE *out, const struct trace *trace, struct json_object *advice);
+void write_advice_page(FILE *out, const struct trace *trace, struct json_object *advice);
+
+/* Records with blktrace, into @save if it is not NULL, and reads the result. */
+struct trace *record_device(const char *device, unsigned int seconds, const char *save, u64 limit);
+
+#endif
