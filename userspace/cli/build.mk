@@ -4,12 +4,17 @@ VERSION := 0.1.0
 
 CLI_LIBS := devmapper blkid smartcols json-c
 CLI_OWN_SRCS := $(wildcard userspace/cli/*.c)
-CLI_SRCS := $(sort $(CLI_OWN_SRCS) $(SIM_SRCS) $(ENGINE_SRCS) $(SHIM_SRCS))
+CLI_ENGINE_SRCS := $(sort $(ENGINE_SRCS) $(POLICY_SRCS) $(SHIM_SRCS))
+CLI_SRCS := $(sort $(CLI_OWN_SRCS) $(CLI_ENGINE_SRCS) $(SIM_SRCS))
+EARLY_MAIN := build/opt/userspace/cli/main-early.o
 
-$(call both,$(CLI_OWN_SRCS)): BASE_FLAGS += -DHC_VERSION='"$(VERSION)"' \
+NO_SHIM += $(addprefix userspace/cli/,device.c extents.c mapper.c system.c)
+$(call both,$(CLI_OWN_SRCS)) $(EARLY_MAIN): BASE_FLAGS += -DHC_VERSION='"$(VERSION)"' \
 	$(shell pkg-config --cflags $(CLI_LIBS))
 
-hybridcache build/san/hybridcache: LDLIBS += $(shell pkg-config --libs $(CLI_LIBS)) $(SIM_LIBS)
+hybridcache build/san/hybridcache build/hybridcache-early: LDLIBS += -pthread \
+	$(shell pkg-config --libs $(CLI_LIBS))
+hybridcache build/san/hybridcache: LDLIBS += $(SIM_LIBS)
 
 hybridcache: $(call opt,$(CLI_SRCS))
 	$(LINK)
@@ -17,5 +22,13 @@ hybridcache: $(call opt,$(CLI_SRCS))
 build/san/hybridcache: $(call san,$(CLI_SRCS))
 	$(LINK)
 
-PROGRAMS += hybridcache
+# The command without the simulator, for an initramfs.
+build/hybridcache-early: $(EARLY_MAIN) \
+		$(call opt,$(filter-out userspace/cli/main.c,$(CLI_OWN_SRCS)) $(CLI_ENGINE_SRCS))
+	$(LINK)
+
+$(EARLY_MAIN): userspace/cli/main.c
+	$(call COMPILE,-DHC_EARLY)
+
+PROGRAMS += hybridcache build/hybridcache-early
 CHECK_DEPS += build/san/hybridcache

@@ -18,8 +18,9 @@
 #define HC_EXIT_USAGE	2
 
 #define HC_PRINTF(f, a)	__attribute__((format(printf, f, a)))
-/* For a pointer that is freed when it goes out of scope. */
-#define HC_AUTOFREE	__attribute__((cleanup(hc_free_at)))
+/* For a variable that is released when it goes out of scope. */
+#define HC_CLEANUP(fn)	__attribute__((cleanup(fn)))
+#define HC_AUTOFREE	HC_CLEANUP(hc_free_at)
 
 /* The subcommand that is running, or NULL. */
 extern const char *hc_command_name;
@@ -48,7 +49,7 @@ int hc_next_option(int argc, char **argv, const struct option *options, const ch
 void hc_expect_arguments(int argc, char **argv, int min, int max, const char *missing);
 
 /* Lists names: returns number @i, or NULL past the last. */
-typedef const char *hc_name_fn(const void *context, unsigned int i);
+typedef const char *(hc_name_fn)(const void *context, unsigned int i);
 
 /* Text that is returned by value, and so can be an argument of printf(). */
 struct hc_text {

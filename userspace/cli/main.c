@@ -5,6 +5,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include <linux/printk.h>
+
 #include "cli/cli.h"
 #include "cli/commands.h"
 
@@ -14,13 +16,30 @@ struct command {
 	const char *summary;
 };
 
-static int help(int argc, char **argv);
+static int show_help(int argc, char **argv);
 
 static const struct command commands[] = {
+	{ "create", hc_cmd_create, "make a volume from an origin and a cache" },
+	{ "start", hc_cmd_start, "start recorded volumes" },
+	{ "stop", hc_cmd_stop, "stop volumes; dirty data stays on the cache" },
+	{ "list", hc_cmd_list, "print a line for each volume" },
+	{ "status", hc_cmd_status, "show the state of volumes, and whether the SSD can be pulled" },
+	{ "top", hc_cmd_top, "watch volumes live" },
+	{ "set", hc_cmd_set, "change keys, live and for good" },
+	{ "flush", hc_cmd_flush, "write all dirty data to the origin" },
+	{ "warm", hc_cmd_warm, "load files or a range into the cache" },
+	{ "grow", hc_cmd_grow, "follow an origin that has grown" },
+	{ "detach", hc_cmd_detach, "take the cache away, and leave a plain disk" },
+	{ "check", hc_cmd_check, "verify a stopped cache, without the kernel module" },
+	{ "drain", hc_cmd_drain, "write a stopped cache home, without the kernel module" },
+	{ "boot", hc_cmd_boot, "the steps of udev, systemd and the initramfs" },
+/* The libraries of the simulator would add 30 MB to an initramfs. */
+#ifndef HC_EARLY
 	{ "sim", hc_cmd_sim, "run a trace through policies and placements" },
 	{ "advise", hc_cmd_advise, "say whether a cache would help, and how large" },
 	{ "trace", hc_cmd_trace, "describe a trace, or turn it into an iolog for fio" },
-	{ "help", help, "explain a command, with an example" },
+#endif
+	{ "help", show_help, "explain a command, with an example" },
 	{}
 };
 
@@ -52,7 +71,7 @@ static void overview(FILE *out)
 	      "  hybridcache create home --origin /dev/sdb1 --cache /dev/nvme0n1p3\n", out);
 }
 
-static int help(int argc, char **argv)
+static int show_help(int argc, char **argv)
 {
 	if (argc > 1 && argv[1][0] != '-')
 		return run(2, (char *[]){ argv[1], "--help", NULL });
@@ -66,6 +85,8 @@ int main(int argc, char **argv)
 
 	/* Names are shown in the user's characters; numbers stay as scripts expect them. */
 	setlocale(LC_CTYPE, "");
+	/* The engine's log would repeat the reasons that the commands give. */
+	shim_printk_sink = NULL;
 
 	if (argc < 2) {
 		overview(stderr);

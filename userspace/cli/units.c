@@ -49,7 +49,7 @@ static uint64_t unit_bytes(const char *suffix)
 bool hc_parse_size(const char *text, uint64_t *bytes)
 {
 	uint64_t whole, decimals = 0, unit;
-	long double scale = 1;
+	double scale = 1;
 
 	text = read_digits(text, &whole);
 	if (text && *text == '.') {
@@ -65,7 +65,7 @@ bool hc_parse_size(const char *text, uint64_t *bytes)
 	if (!unit || (decimals && unit == 1))
 		return false;
 	return !__builtin_mul_overflow(whole, unit, bytes) &&
-	       !__builtin_add_overflow(*bytes, (uint64_t)((long double)decimals * unit / scale),
+	       !__builtin_add_overflow(*bytes, (uint64_t)((double)decimals * unit / scale),
 				       bytes);
 }
 

@@ -1,0 +1,112 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# Help, mistakes on the command line, completion and installation. Every command
+# here ends before it would look at a device.
+
+# shellcheck source=tests/sim/lib.sh
+. tests/sim/lib.sh
+top=$PWD
+export HYBRIDCACHE_CONFIG=volumes.conf
+
+commands() {
+	hybridcache --help | sed -n '/^  help /d; s/^  \([a-z]\+\)  .*/\1/p'
+}
+
+every_command_has_help_and_is_in_the_man_page() {
+	local command count=0
+
+	for command in $(commands); do
+		hybridcache "$command" --help >help
+		grep -q "^Usage: hybridcache $command" help
+		sed -n '/^Example/,$p' help | grep "hybridcache $command"
+		grep -qE "^\.BI? \"?$command\b" "$top/userspace/cli/hybridcache.8"
+		count=$((count + 1))
+	done
+	((count >= 14))
+	same "$(hybridcache help detach)" "$(hybridcache detach -h)"
+}
+
+suggests_what_was_meant() {
+	refused 2 'did you mean "status"' stauts
+	refused 2 'did you mean "origin"' create v --orgin x
+	refused 2 'did you mean "writethrough"' create v --origin x --mode write-through
+	refused 2 'did you mean "adaptive"' set v placement adaptve
+	refused 2 'did you mean "buffer_mb"' set v bufer_mb=4
+	refused 2 'unknown command "frobnicate".See' frobnicate
+}
+
+refuses_wrong_usage() {
+	refused 2 Usage
+	refused 2 'name is missing' create --origin x
+	refused 2 'origin is missing' create v
+	refused 2 'needs a value' create v --origin
+	refused 2 'takes no value' create v --origin x --force=1
+	refused 2 'unexpected "w"' create v w --origin x
+	refused 2 'add a unit' create v --origin x --cache y --cache-size 64
+	refused 2 'takes a size' create v --origin x --cache y --cache-size lots
+	refused 2 'goes with --without-cache' start v --force
+	refused 2 'name the volume' start --all --stale discard
+	refused 2 'cannot be changed' set v generation 3
+	refused 2 'needs a value' set v mode
+	refused 2 'choose one' list --json --prometheus
+	refused 2 'interval takes' top --interval nan
+}
+
+refuses_odd_names() {
+	local name
+
+	for name in 'a b' a/b 'a"b' $'a\nb' .a '' 'é' control "$(printf %065d 0)"; do
+		refused 2 name create --origin x -- "$name"
+	done
+	refused 2 'bad name "a\?\[2J"' create $'a\e[2J' --origin x
+}
+
+fails_if_the_output_cannot_be_written() {
+	local status=0
+
+	hybridcache --version >/dev/full || status=$?
+	same "$status" 1
+}
+
+completions() {
+	COMP_WORDS=(hybridcache "$@")
+	COMP_CWORD=$#
+	_hybridcache hybridcache "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"
+	echo "${COMPREPLY[*]}"
+}
+
+completes() {
+	local key value
+
+	# shellcheck source=userspace/cli/completion.bash
+	. "$top/userspace/cli/completion.bash"
+	printf '# comment\nhome /x /y\n' >volumes.conf
+	same "$(completions sta)" 'start status'
+	same "$(completions create v --cache)" '--cache --cache-size'
+	same "$(completions detach ho)" home
+	for key in mode placement buffer; do
+		for value in $(completions create v "--$key" ''); do
+			echo "$key-$value /x /y $key=$value"
+		done
+	done >volumes.conf
+	hybridcache list --json | holds 'map(select(.name | test("^buffer-"))) | length == 23'
+}
+
+installs_under_destdir_and_prefix() {
+	MAKEFLAGS='' make -s -C "$top" install-tools install-dkms DESTDIR="$PWD/dest" PREFIX=/opt/hc
+	same "$(find dest -type f ! -path 'dest/opt/hc/*')" ''
+	dest/opt/hc/sbin/hybridcache --version
+	same "$(grep -rIl '@[A-Z]\+@' dest)" ''
+	grep -q '"/opt/hc/sbin/hybridcache boot udev"' dest/opt/hc/lib/udev/rules.d/*.rules
+	test -e dest/opt/hc/usr/src/dm-hybridcache-*/dm-hybridcache/engine/engine.h
+}
+
+run_test every_command_has_help_and_is_in_the_man_page
+run_test suggests_what_was_meant
+run_test refuses_wrong_usage
+run_test refuses_odd_names
+run_test fails_if_the_output_cannot_be_written
+run_test completes
+run_test installs_under_destdir_and_prefix
+finish
