@@ -185,7 +185,7 @@ static const struct key keys[] = {
 	{ NUMBER(buffer_mb, 0, 65536) },
 	{ KEY(costs) },
 	{ NUMBER(buffer_age_ms, 500, 600000) },
-	{ NUMBER(dirty_percent, 5, 90) },
+	{ NUMBER(dirty_percent, 5, 80) },
 	{ NUMBER(sequential_kb, 0, 1U << 30) },
 	{ NUMBER(cache_discard, 0, 1) },
 	{ KEY(generation), .table_only = true },

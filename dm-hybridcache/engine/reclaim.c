@@ -145,9 +145,9 @@ static bool should_carry_dirty(struct hc_engine *e, const struct hc_slot *slot,
 		return false;
 	if (f && (f->route == HC_ROUTE_HOME || f->route == HC_ROUTE_GATHER))
 		return false;
-	/* It must gain something if writes are waiting. */
+	/* While writes wait, a run of wholly dirty segments is not worth passing over. */
 	if (writes_wait(e) &&
-	    (e->reclaim.credit <= 0 || nr_dirty > hc_geometry(e)->record_blocks * 7 / 8))
+	    (e->reclaim.credit <= 0 || nr_dirty > hc_geometry(e)->record_blocks * 31 / 32))
 		return false;
 	return e->placement->type->sweeps || deserves_to_stay(e, slot);
 }
@@ -162,6 +162,10 @@ static enum progress settle_dirty(struct hc_engine *e, struct hc_slot *slot)
 		return PENDING;
 	if (should_carry_dirty(e, slot, f))
 		return carry_on_credit(e, slot, f);
+	/* Room is on its way, sooner than a page gets home out of turn. */
+	if (e->placement->type->sweeps && writes_wait(e) &&
+	    e->reclaim.done >= e->log.tail + hc_geometry(e)->segment_blocks)
+		return BLOCKED;
 	return hc_writeback_urge(e, slot) ? PENDING : BLOCKED;
 }
 

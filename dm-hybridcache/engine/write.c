@@ -109,6 +109,13 @@ static struct hc_frame *lock_frame(struct hc_engine *e, struct hc_request *rq, u
 	return f;
 }
 
+/* An unaligned stream's next request would have to wait for a page that went home in part. */
+static bool gathered_enough(const struct hc_engine *e, const struct hc_frame *f)
+{
+	return e->buffer.queues[HC_ROUTE_GATHER].nr >= e->limits.spare_frames / 4 &&
+	       f->valid & BIT(HC_PAGE_SECTORS - 1);
+}
+
 static void route_written(struct hc_engine *e, const struct hc_request *rq, struct hc_frame *f)
 {
 	bool was_dirty = f->dirty;
@@ -120,8 +127,7 @@ static void route_written(struct hc_engine *e, const struct hc_request *rq, stru
 		if (f->route != HC_ROUTE_HOME && f->route != HC_ROUTE_GATHER)
 			hc_frame_route(e, f, HC_ROUTE_GATHER);
 		/* It may have been on its way for a flush. */
-		if (f->dirtied <= e->buffer.push ||
-		    e->buffer.queues[HC_ROUTE_GATHER].nr >= e->limits.spare_frames / 4)
+		if (f->dirtied <= e->buffer.push || gathered_enough(e, f))
 			hc_buffer_end_gather(e);
 	} else if (!was_dirty) {
 		hc_frame_route(e, f, HC_ROUTE_AGING);
