@@ -63,8 +63,8 @@ static const char *buffer_name(unsigned int i)
 }
 
 /* Returns the number of @value among the names, or refuses it and lists them. */
-static int choose(const struct key *key, const char *(*name)(unsigned int i), const char *value,
-		  struct hc_reason *why)
+static int look_up(const struct key *key, const char *(*name)(unsigned int i), const char *value,
+		   struct hc_reason *why)
 {
 	size_t used;
 	int i;
@@ -85,7 +85,7 @@ static int choose(const struct key *key, const char *(*name)(unsigned int i), co
 static int set_##member(struct hc_config *config, const struct key *key, const char *value,	\
 			struct hc_reason *why)							\
 {												\
-	int i = choose(key, member##_name, value, why);						\
+	int i = look_up(key, member##_name, value, why);					\
 												\
 	if (i >= 0)										\
 		config->member = (chosen);							\

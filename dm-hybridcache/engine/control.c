@@ -109,9 +109,12 @@ static void stop(struct hc_engine *e)
 /* Before this nothing has been written, and after it no older record can pass for a new one. */
 static void activate(struct hc_engine *e)
 {
-	/* An earlier table may have left writes in the origin's cache. */
-	if (hc_sync_flush(e->host.origin))
+	/* A crash that left the power on, or an earlier table, may have left writes unflushed. */
+	if (hc_sync_flush(e->host.origin)) {
 		hc_err(e, "cannot flush %s", e->host.origin->name);
+		hc_origin_changed(e, 0, U32_MAX);
+		e->home.ticket = e->origin.completed;
+	}
 	if (e->host.cache) {
 		hc_trust_begin(e);
 		e->checkpoint.super.epoch = get_random_u64();

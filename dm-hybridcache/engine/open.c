@@ -6,18 +6,6 @@
 
 #include "engine/open.h"
 
-/* After a crash that left the power on, what is read may not be on the media yet. */
-static int flush_disks(struct hc_engine *e, struct hc_reason *why)
-{
-	struct hc_disk *disks[] = { e->host.origin, e->host.cache };
-	unsigned int i;
-
-	for (i = 0; i < ARRAY_SIZE(disks); i++)
-		if (disks[i] && hc_sync_flush(disks[i]))
-			return hc_refuse(why, -EIO, "cannot flush %s", disks[i]->name);
-	return 0;
-}
-
 static int check_origin(struct hc_engine *e, struct hc_reason *why)
 {
 	struct hc_disk *origin = e->host.origin;
@@ -117,9 +105,13 @@ static int allocate(struct hc_engine *e, struct hc_reason *why)
 
 static int open_devices(struct hc_engine *e, struct hc_reason *why)
 {
-	int r = flush_disks(e, why);
+	int r = 0;
 
-	if (!r && e->host.origin)
+	/* After a crash that left the power on, what is read may not be on the media yet. */
+	if (e->host.cache && hc_sync_flush(e->host.cache))
+		return hc_refuse(why, -EIO, "cannot flush %s", e->host.cache->name);
+
+	if (e->host.origin)
 		r = check_origin(e, why);
 	if (!r && e->host.cache)
 		r = read_label(e, why);

@@ -85,7 +85,7 @@ static void consider_pardon(struct hc_writeback *wb, bool any)
 		wb->pardon_interval = 0;
 		wb->pardon_ticks = 0;
 	} else if (++wb->pardon_ticks > wb->pardon_interval) {
-		wb->pardon_interval = min(2 * wb->pardon_interval + 2, (u32)MAX_PARDON_TICKS);
+		wb->pardon_interval = min_t(u32, 2 * wb->pardon_interval + 2, MAX_PARDON_TICKS);
 		wb->pardon_ticks = 0;
 		wb->pardon = true;
 	}
@@ -105,6 +105,6 @@ void hc_writeback_tick(struct hc_engine *e)
 
 	/* A full log must not wait long after the origin has come back. */
 	if (hc_log_wedged(e))
-		wb->pardon_interval = min(wb->pardon_interval, (u32)CALM_TICKS);
+		wb->pardon_interval = min_t(u32, wb->pardon_interval, CALM_TICKS);
 	consider_pardon(wb, e->index.nr_unwritable || e->index.nr_lost);
 }

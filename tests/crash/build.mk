@@ -10,3 +10,7 @@ build/opt/crash: $(call opt,$(CRASH_SRCS))
 	$(LINK)
 
 CHECK += build/san/crash
+
+.PHONY: crash-mutants
+crash-mutants: $(call opt,$(CRASH_SRCS))
+	$(Q)COMPILER="$(CC) $(BASE_FLAGS) $(SHIM_FLAGS) $(CFLAGS)" tests/crash/mutants $^

@@ -39,6 +39,7 @@ __printf(1, 2) void note(const char *fmt, ...);
 struct pending_io {
 	struct hc_io *io;
 	u64 covers;		/* a flush: the writes that had ended when it came */
+	u32 delay;		/* it is passed over this many times */
 };
 
 struct disk {
@@ -47,6 +48,7 @@ struct disk {
 	u8 *media;		/* what a power cut leaves for certain */
 	struct list_head unflushed;
 	u64 nr_writes;
+	u64 last_append;	/* the sector of the last write beyond the label */
 	struct pending_io pending[MAX_DISK_IOS];
 	u32 nr_pending;
 
@@ -54,7 +56,8 @@ struct disk {
 	bool read_only;
 	u64 bad_start, bad_end;	/* sectors that cannot be written */
 	u32 flip_one_in;	/* reads */
-	u32 slow_flushes;	/* a flush is passed over this many times to one */
+	u32 slow_flushes;	/* the longest delay of a flush */
+	u32 straggler_one_in;
 };
 
 void disk_init(struct disk *d, const char *name, u64 sectors, u32 block_sectors);

@@ -33,7 +33,15 @@ static void submit(struct hc_disk *disk, struct hc_io *io)
 		     io->sector);
 	if (d->nr_pending == MAX_DISK_IOS)
 		fail("%s: too much I/O in flight", disk->name);
-	d->pending[d->nr_pending++] = (struct pending_io) { .io = io, .covers = d->nr_writes };
+	if (io->op == HC_OP_WRITE && io->sector >= HC_LABEL_BYTES / SECTOR)
+		d->last_append = io->sector;
+
+	d->pending[d->nr_pending++] = (struct pending_io) {
+		.io = io,
+		.covers = d->nr_writes,
+		.delay = io->op == HC_OP_FLUSH ? draw(d->slow_flushes + 1) :
+			 one_in(d->straggler_one_in) ? draw(60) : 0,
+	};
 }
 
 void disk_init(struct disk *d, const char *name, u64 sectors, u32 block_sectors)
@@ -151,7 +159,7 @@ void disk_step(struct disk *d)
 	u32 i = draw(d->nr_pending);
 	struct pending_io p = d->pending[i];
 
-	if (p.io->op == HC_OP_FLUSH && draw(d->slow_flushes + 1))
+	if (d->pending[i].delay-- && !d->off)
 		return;
 	d->pending[i] = d->pending[--d->nr_pending];
 	p.io->error = perform(d, &p);

@@ -41,7 +41,7 @@ static void draw_settings(struct hc_config *c)
 	c->buffer_pages = pick(1, 2, 4, 8, 32);
 	c->buffer_params.block_pages = pick(2, 4, 8);
 	c->buffer_age_ms = pick(500, 5000);
-	c->dirty_percent = pick(5, 40, 75, 90);
+	c->dirty_percent = pick(5, 40, 75, 80);
 	c->sequential_kb = pick(0, 4, 8, 32, 2048);
 	c->cache_discard = draw(2);
 	c->costs = one_in(2) ? (struct hc_costs) { 1, 118, 23, 12 } : (struct hc_costs) { 1, 1, 50, 50 };
@@ -125,10 +125,15 @@ static int open_damaged(struct hc_reason *why)
 {
 	bool in_log = sealed && !one_in(4);
 	u64 log_blocks = (world.cache.disk.sectors - LABEL_SECTORS) / HC_PAGE_SECTORS;
-	u64 byte = in_log ? HC_LABEL_BYTES + draw(log_blocks) * HC_PAGE_SIZE + draw(100) :
-			    (draw(2) << 20) + pick(0, 0, 1, 4) * HC_PAGE_SIZE + draw(SECTOR);
+	u64 byte;
 	int r;
 
+	if (!in_log)
+		byte = (draw(2) << 20) + pick(0, 0, 1, 4) * HC_PAGE_SIZE + draw(SECTOR);
+	else if (one_in(2))
+		byte = HC_LABEL_BYTES + draw(log_blocks) * HC_PAGE_SIZE + draw(100);
+	else
+		byte = max_t(u64, world.cache.last_append * SECTOR, HC_LABEL_BYTES) + draw(100);
 	note("byte %llu of the cache is damaged", byte);
 	disk_flip(&world.cache, byte);
 	r = try_to_open(why);
@@ -215,7 +220,7 @@ static void reconfigure(void)
 	world.writes_through = world.config.mode != HC_MODE_WRITEBACK;
 }
 
-static bool drain(void)
+static bool drain_and_check(void)
 {
 	struct hc_reason why;
 	u64 since = model_now();
@@ -283,7 +288,7 @@ static void act(void)
 		reconfigure();
 		break;
 	case 3:
-		drain();
+		drain_and_check();
 		break;
 	case 4:
 		suspend();
@@ -358,7 +363,7 @@ static void live_and_finish(void)
 		world.budget = 100;
 		schedule_requests(true);
 	}
-	if (!drain() && fault != FLIPPED_READS && !drain())
+	if (!drain_and_check() && fault != FLIPPED_READS)
 		fail("the volume cannot be drained");
 	check_origin(model_now(), "origin at the end");
 	read_all();

@@ -31,8 +31,10 @@ void schedule_new_life(u32 steps)
 		weights[event] = pick(20, 100, 100, 500);
 	weights[TICK] = pick(0, 0, 1, 4);
 	preempt_one_in = pick(3, 10, 100000);
-	world.origin.slow_flushes = pick(0, 0, 4, 30);
-	world.cache.slow_flushes = pick(0, 0, 4, 30);
+	world.origin.slow_flushes = pick(0, 0, 8, 80);
+	world.cache.slow_flushes = pick(0, 0, 8, 80);
+	world.origin.straggler_one_in = pick(8, 1000);
+	world.cache.straggler_one_in = pick(20, 1000);
 	steps_to_crash = steps;
 	steps_in_vain = 0;
 	ticks_in_vain = 0;
