@@ -54,6 +54,7 @@ struct disk {
 
 	bool off;		/* all I/O fails, and does nothing */
 	bool read_only;
+	bool shears;		/* a torn sector may hold neither its old nor its new data */
 	u64 bad_start, bad_end;	/* sectors that cannot be written */
 	u32 flip_one_in;	/* reads */
 	u32 slow_flushes;	/* the longest delay of a flush */

@@ -206,10 +206,14 @@ static void lose_power(struct disk *d)
 
 		note("%s: %llu+%u is %s", d->disk.name, w->sector, w->sectors,
 		     torn ? "torn" : kept ? "kept" : "lost");
-		for (i = 0; i < w->sectors; i++)
+		for (i = 0; i < w->sectors; i++) {
+			u8 *sector = d->media + (w->sector + i) * SECTOR;
+
 			if (torn ? !one_in(4) : kept)
-				memcpy(d->media + (w->sector + i) * SECTOR, w->data + i * SECTOR,
-				       SECTOR);
+				memcpy(sector, w->data + i * SECTOR, SECTOR);
+			else if (torn && d->shears)
+				memset(sector, 0xee, SECTOR);
+		}
 	}
 	list_for_each_entry_safe(w, next, &shuffled, link) {
 		memcpy(d->view + w->sector * SECTOR, d->media + w->sector * SECTOR,

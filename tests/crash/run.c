@@ -68,6 +68,7 @@ static void make_world(void)
 	disk_init(&world.origin, "origin", world.sectors, block_sectors);
 	disk_init(&world.cache, "cache",
 		  LABEL_SECTORS + pick(12, 13, 20) * segment_pages * HC_PAGE_SECTORS, pick(1, 8));
+	world.cache.shears = one_in(2);
 	for (sector = 0; sector < world.sectors; sector++)
 		model_fill(world.origin.view + sector * SECTOR, ORIGINAL, sector);
 	memcpy(world.origin.media, world.origin.view, world.sectors * SECTOR);
