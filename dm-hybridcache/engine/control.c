@@ -302,6 +302,18 @@ void hc_engine_shutdown(struct hc_engine *e)
 		flush(e);
 }
 
+/* The log drops clean pages that come faster than it can take them. */
+static void wait_for_admissions(struct hc_engine *e)
+{
+	hc_lock(e);
+	e->log.push = true;
+	hc_origin_want_flush(e, e->origin.completed);
+	hc_kick(e);
+	hc_unlock(e);
+	wait_until(e, e->interrupted ||
+		      e->buffer.queues[HC_ROUTE_ADMIT].nr <= e->limits.spare_frames / 4);
+}
+
 int hc_engine_warm(struct hc_engine *e, u64 sector, u64 sectors, struct hc_reason *why)
 {
 	u64 end = sector + sectors, volume = hc_locked(e, e->sectors);
@@ -325,6 +337,7 @@ int hc_engine_warm(struct hc_engine *e, u64 sector, u64 sectors, struct hc_reaso
 		if (r)
 			return hc_refuse(why, r, "cannot read sectors %llu to %llu", sector,
 					 sector + rq.sectors - 1);
+		wait_for_admissions(e);
 	}
 	return 0;
 }

@@ -203,10 +203,10 @@ static int replay(struct recovery *rc, struct hc_reason *why)
 			hc_lsn_sector(rc->g, e->log.head), e->host.cache->name);
 		e->damage.bad_records++;
 		next_segment(rc);
-		if (!accepted) {
-			e->checkpoint.stale = true;
-			super->damage_floor = e->log.head;
-		}
+		if (accepted)
+			continue;
+		e->checkpoint.stale = true;
+		super->damage_floor = e->log.head;
 		if (e->log.head >= rc->flushed)
 			break;
 	}
