@@ -2,9 +2,9 @@
 
 subdir-ccflags-y := -I$(src)/dm-hybridcache
 
-parts := dm-hybridcache dm-hybridcache/nandemu
-ifdef CONFIG_KUNIT
-parts += tests/kunit
-endif
+obj-m += dm-hybridcache/ dm-hybridcache/nandemu/
 
-obj-m += $(foreach p,$(parts),$(if $(wildcard $(src)/$(p)/Kbuild),$(p)/))
+# The sources that DKMS is given have no tests.
+ifneq ($(wildcard $(src)/tests/kunit/Kbuild),)
+obj-$(if $(CONFIG_KUNIT),m) += tests/kunit/
+endif

@@ -89,7 +89,7 @@ KDIR ?= /lib/modules/$(shell uname -r)/build
 KERNEL_RELEASE = $(shell cut -s -d'"' -f2 \
 			 $(KDIR)/include/generated/utsrelease.h 2>/dev/null)
 MODULE_DIR ?= build/kernel/$(KERNEL_RELEASE)
-MODULE_SRCS = Kbuild $(shell find $(wildcard dm-hybridcache tests/kunit) \
+MODULE_SRCS = Kbuild $(shell find dm-hybridcache tests/kunit \
 			     -name Kbuild -o -name objects.mk -o -name '*.[ch]' ! -name '*.mod.c')
 
 # Builds in MODULE_DIR and leaves the top folder alone.
