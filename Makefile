@@ -6,6 +6,7 @@
 #   make check [TESTS=...]        the tests that need no guest
 #   make test [TESTS=...] [KERNELS="6.1 6.12 debug"]   all tests
 #   make lint
+#   make fuzz [FUZZ_SECONDS=120]
 #   make bench [BENCH=<options>]  see tests/bench/bench --help
 #   make clean
 #

@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Writes the three images of a fixture into the current folder. A release that
+ * extends the format adds one beside the others, which are never made again:
+ *
+ *	make build/san/tests/engine/make-fixture && build/san/tests/engine/make-fixture
+ *	tar -cJf tests/engine/fixtures/NAME.tar.xz --owner=0 --group=0 origin cache volume
+ */
+#include <stdio.h>
+
+#include "volume.h"
+
+#define ORIGIN_PAGES	384
+
+static void must(int error)
+{
+	BUG_ON(error);
+}
+
+static void restart(struct volume *v)
+{
+	volume_stop(v);
+	must(volume_start(v));
+}
+
+static void set_mode(struct volume *v, enum hc_mode mode)
+{
+	v->config.mode = mode;
+	must(hc_engine_configure(v->engine, &v->config, 0, &v->why));
+}
+
+/* Zeroes compress well. What follows runs over the end of the ring. */
+static void use_up_a_lap(struct volume *v)
+{
+	static u8 zeroes[16 * HC_PAGE_SIZE];
+
+	while (v->engine->log.head < hc_geometry(v->engine)->log_blocks - 150)
+		must(volume_request(v, HC_OP_WRITE, sector_of(368), sector_of(16), zeroes));
+}
+
+static void fill(struct volume *v)
+{
+	u64 page;
+
+	/* Clean by their entries, and by marks; some in the first MiB. */
+	for (page = 240; page < 280; page++)
+		must(page % 2 ? volume_warm(v, page) : volume_write_page(v, page));
+	must(hc_engine_drain(v->engine, &v->why));
+
+	/* These make entries invalid. */
+	set_mode(v, HC_MODE_WRITEAROUND);
+	for (page = 266; page < 274; page++)
+		must(volume_write_page(v, page));
+	set_mode(v, HC_MODE_WRITEBACK);
+
+	/* Dirty: over clean entries, anew, and in part. */
+	for (page = 274; page < 320; page++)
+		must(volume_write_page(v, page));
+	for (page = 320; page < 330; page++)
+		must(volume_write(v, sector_of(page) + page % 7, 2));
+
+	/* Another epoch, and a tail that the superblock does not vouch for. */
+	restart(v);
+	must(volume_write(v, sector_of(320), 1));
+	for (page = 330; page < 334; page++)
+		must(volume_write_page(v, page));
+}
+
+static void save(struct disk *d, const char *path)
+{
+	FILE *file = fopen(path, "w");
+	u64 sector;
+
+	for (sector = 0; file && sector < d->hc.sectors; sector += HC_PAGE_SECTORS)
+		fwrite(disk_at(d, sector), HC_PAGE_SIZE, 1, file);
+	if (!file || ferror(file) || fclose(file)) {
+		perror(path);
+		exit(EXIT_FAILURE);
+	}
+}
+
+int main(void)
+{
+	struct volume v;
+
+	volume_init(&v, ORIGIN_PAGES, HC_MIN_CACHE_BLOCKS);
+	v.config.generation = 1;
+	must(volume_start(&v));
+	use_up_a_lap(&v);
+	fill(&v);
+	printf("%llu pages cached, %llu dirty\n", volume_stats(&v).cached_pages,
+	       volume_stats(&v).dirty_pages);
+	volume_crash(&v);
+
+	save(&v.origin, "origin");
+	save(&v.cache, "cache");
+	save(&v.expected, "volume");
+	volume_exit(&v);
+	return 0;
+}
