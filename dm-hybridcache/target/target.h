@@ -46,6 +46,7 @@ struct hc_volume {
 	struct hc_bdev origin;
 	struct hc_bdev cache;		/* its bdev is NULL if there is none */
 
+	/* A suspend stops I/O and then waits for it, so its holders allocate without I/O. */
 	struct mutex control;		/* serialises calls to the engine, and guards these */
 	struct dm_target *live;		/* the instance that was resumed last */
 	sector_t sectors;

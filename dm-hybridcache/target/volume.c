@@ -49,18 +49,27 @@ static u64 dirty_pages(struct hc_volume *v)
 	return stats.dirty_pages;
 }
 
+/* A target is not told when its device is renamed. */
+static const char *present_name(const struct hc_volume *v, char name[DM_NAME_LEN])
+{
+	if (dm_copy_name_and_uuid(v->md, name, NULL))
+		strscpy(name, dm_device_name(v->md), DM_NAME_LEN);
+	return name;
+}
+
 /* May the instance have its devices, given this other volume? */
 static int check_beside(struct hc_volume *v, struct dm_target *ti, struct hc_reason *why)
 {
 	const struct hc_instance *instance = ti->private;
 	dev_t origin = dev_of(instance->origin), cache = dev_of(instance->cache);
 	bool reload = v->md == dm_table_get_md(ti->table);
+	char name[DM_NAME_LEN];
 
 	/* A reload may give the origin another cache, but no device another part. */
 	if (uses(v, cache) || (reload ? v->cache.dev == origin : uses(v, origin)))
 		return hc_refuse(why, -EBUSY, "%pg is in use by volume \"%s\"",
 				 uses(v, cache) ? instance->cache->bdev : instance->origin->bdev,
-				 v->name);
+				 present_name(v, name));
 	if (reload && v->engine && READ_ONCE(v->live) && dirty_pages(v))
 		return hc_refuse(why, -EBUSY,
 				 "cache %s holds %llu pages not yet written to the origin; send the message \"drain\" first",
@@ -72,6 +81,7 @@ static void send_event(struct work_struct *work)
 {
 	struct hc_volume *v = container_of(work, struct hc_volume, event);
 	char state[32], *env[] = { state, NULL };
+	unsigned int noio = memalloc_noio_save();
 	struct hc_stats stats;
 
 	mutex_lock(&v->control);
@@ -82,6 +92,7 @@ static void send_event(struct work_struct *work)
 		kobject_uevent_env(&disk_to_dev(dm_disk(v->md))->kobj, KOBJ_CHANGE, env);
 	}
 	mutex_unlock(&v->control);
+	memalloc_noio_restore(noio);
 }
 
 /* Not from the engine's worker, which memory reclaim may be waiting for. */
@@ -108,8 +119,7 @@ static struct hc_volume *create(struct dm_target *ti)
 	if (!v)
 		return NULL;
 	v->md = dm_table_get_md(ti->table);
-	if (dm_copy_name_and_uuid(v->md, v->name, NULL))
-		strscpy(v->name, dm_device_name(v->md), sizeof(v->name));
+	present_name(v, v->name);
 	v->origin.dev = dev_of(instance->origin);
 	v->cache.dev = dev_of(instance->cache);
 	v->sectors = ti->len;
@@ -231,8 +241,13 @@ void hc_volume_put(struct dm_target *ti)
 
 int hc_volume_configure(struct hc_volume *v, const struct hc_config *config, struct hc_reason *why)
 {
+	unsigned int noio = memalloc_noio_save();
+	int r;
+
 	lockdep_assert_held(&v->control);
-	return hc_engine_configure(v->engine, config, ram_limit(v), why);
+	r = hc_engine_configure(v->engine, config, ram_limit(v), why);
+	memalloc_noio_restore(noio);
+	return r;
 }
 
 /* The live table's volume, if it has other devices. It stays until this resume is over. */
