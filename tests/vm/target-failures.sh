@@ -1,0 +1,185 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# kernels: 6.12
+# vm-options: --cpus 1
+#
+# Disks that die, fail sectors or return wrong bits.
+
+# shellcheck source=tests/vm/target.bash
+. tests/vm/target.bash
+
+MARK='the page under test'
+
+# Pages 1024 to 1535 are clean in the cache, 2048 to 2111 dirty, and none is in RAM.
+start_filled() {
+	make_disks
+	start_fifo
+	load write "$V" 1024 512
+	flush
+	message drain
+	load write "$V" 2048 64
+	stop
+	start_fifo
+}
+
+# flip_near TEXT DISTANCE: a bit of the SSD, that far behind the first TEXT.
+flip_near() {
+	local found
+
+	found=$(LC_ALL=C grep -aboF -m1 "$1" /dev/ssd)
+	set_disk ssd flip_bit "$((${found%%:*} + $2)) 3"
+}
+
+a_clean_ssd_dies_unnoticed_and_is_not_trusted_again() {
+	local events
+
+	make_disks
+	start_fifo mode writethrough generation 1
+	load write "$V" 8192 512
+	events=$(dmsetup info -c --noheadings -o events v)
+	start_load 4096
+	set_disk ssd dead 1
+	timeout 60 dmsetup wait v "$events"
+	expect_value state = degraded
+	stop_load
+	load write "$V" 8192 16
+	check
+	stop
+	set_disk ssd dead 0
+	start_fifo generation 2
+	expect_value cached_pages -eq 0
+	check
+}
+
+a_dirty_ssd_takes_only_its_dirty_pages() {
+	start_filled
+	set_disk ssd dead 1
+	load write "$V" 4096 16
+	flush
+	expect_value state = failed
+	expect "$(load unreadable "$V" 1024 1536 | sort)" = "$(seq 2048 2111)"
+	expect "$(message list_dirty 0 | sort)" = "$(seq 2048 2111; echo end)"
+	expect_failure '64 dirty pages cannot be read' message drain
+	load check /dev/hdd 4096 16
+
+	set_disk ssd dead 0
+	drain_and_check
+}
+
+an_ssd_that_takes_no_writes_is_emptied() {
+	start_filled
+	set_disk ssd bad_writes 0-32767
+	load write "$V" 2040 16
+	flush
+	wait_until 60 value_is state = degraded
+	check /dev/hdd
+}
+
+a_bad_origin_sector_keeps_its_page_dirty() {
+	start_filled
+	set_disk hdd bad_writes $((2050 * 8 + 3))
+	expect_failure "cannot write sector $((2050 * 8 + 3)) of origin hdd; 1 page" message drain
+	expect_value state = failed
+	expect_value dirty_pages -eq 1
+	# The log goes round, and carries the page along.
+	load write "$V" 4096 4608
+	stop
+	start_fifo
+	load read "$V" 2048 64
+	set_disk hdd bad_writes ''
+	drain_and_check
+}
+
+an_unreadable_origin_sector_fails_only_its_readers() {
+	make_disks
+	start
+	set_disk hdd bad_reads $((1030 * 8))
+	expect "$(load unreadable "$V" 1024 64)" = 1030
+	load write "$V" 1030 1
+	load read "$V" 1024 64
+}
+
+# Takes "clean" or "dirty".
+a_flipped_bit_is_never_served() {
+	make_disks
+	start_fifo
+	load write "$V" 1024 16
+	printf '%-4096s' "$MARK" >page
+	dd if=page of="$V" bs=4k seek=1040 oflag=direct status=none
+	flush
+	[[ $1 == dirty ]] || message drain
+	stop
+	flip_near "$MARK" 100
+	start_fifo
+	if [[ $1 == clean ]]; then
+		cmp -n 4k -i 4160k:0 "$V" page
+		expect_value checksum_errors -eq 1
+		return
+	fi
+	expect_failure 'bad checksum on ssd for the dirty page at sector 8320' load read "$V" 1040 1
+	expect_value checksum_errors -eq 1
+	expect_value state = failed
+	expect_failure '1 dirty page.* cannot be read' message drain
+	load check /dev/hdd 1024 16
+
+	# The origin's older data stays covered when the slot is reused.
+	load write "$V" 4096 4608
+	stop
+	start_fifo
+	expect "$(load unreadable "$V" 1024 32)" = 1040
+	load write "$V" 1040 1
+	drain_and_check
+}
+
+one_superblock_is_enough() {
+	local byte
+
+	start_filled
+	for byte in 100 $((1024 * 1024 + 100)) 0 5000; do
+		stop
+		set_disk ssd flip_bit "$byte 1"
+		start_fifo
+		expect_value dirty_pages -eq 64
+		load check "$V" 1024 1536
+	done
+	stop
+	set_disk ssd flip_bit '100 1'
+	set_disk ssd flip_bit "$((1024 * 1024 + 100)) 1"
+	refuses 'both superblocks of cache ssd are damaged' start
+}
+
+records_stand_in_for_a_summary() {
+	start_filled
+	stop
+	flip_near HCSUMARY 70
+	start_fifo
+	expect_value cached_pages -eq 576
+	load check "$V" 1024 1536
+	stop
+	flip_near HCRECORD 70
+	refuses 'damaged at sector [0-9]+, and flushed writes may be lost' start
+	start_fifo stale keep
+	load check "$V" 2048 64
+}
+
+a_volume_on_dead_disks_can_be_removed() {
+	make_disks
+	start
+	start_load
+	set_disk hdd dead 1
+	set_disk ssd dead 1
+	! wait "$load_pid" || fail "the load saw no error"
+	timeout 60 dmsetup remove v
+}
+
+run_test a_clean_ssd_dies_unnoticed_and_is_not_trusted_again
+run_test a_dirty_ssd_takes_only_its_dirty_pages
+run_test_once an_ssd_that_takes_no_writes_is_emptied
+run_test_once a_bad_origin_sector_keeps_its_page_dirty
+run_test_once an_unreadable_origin_sector_fails_only_its_readers
+run_test_once a_flipped_bit_is_never_served clean
+run_test_once a_flipped_bit_is_never_served dirty
+run_test_once one_superblock_is_enough
+run_test_once records_stand_in_for_a_summary
+run_test a_volume_on_dead_disks_can_be_removed
+finish
