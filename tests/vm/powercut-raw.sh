@@ -6,6 +6,8 @@
 # For a long run:
 #
 #	tests/rig/vm --timeout 36000 -- env SEED=1 CUTS=1000 tests/vm/powercut-raw.sh
+#
+# kernels: 6.12
 
 . tests/powercut/lib.sh
 
