@@ -64,8 +64,6 @@ static void check_target(const char *target)
 {
 	const char *s;
 
-	if (!target)
-		hc_bad_usage("--iolog needs --target, the file or device to replay it on");
 	for (s = target; (unsigned char)*s > ' '; s++)
 		;
 	if (*s || s == target || s - target > MAX_TARGET)
@@ -99,7 +97,9 @@ int hc_cmd_trace(int argc, char **argv)
 	hc_expect_arguments(argc, argv, 0, 0, NULL);
 	if (iolog && json)
 		hc_bad_usage("give either --json or --iolog");
-	if (iolog)
+	if (iolog && !target)
+		hc_bad_usage("--iolog needs --target, the file or device to replay it on");
+	else if (iolog)
 		check_target(target);
 	else if (target || origin_size || timed)
 		hc_bad_usage("--target, --origin-size and --timed go with --iolog");

@@ -10,7 +10,7 @@ void input_option(struct trace_source *source, int option)
 	switch (option) {
 	case OPT_TRACE:
 		if (source->path)
-			hc_bad_usage("--trace is given twice; join the files, or run once for each");
+			hc_bad_usage("--trace is given twice; join the files, or take one");
 		source->path = optarg;
 		break;
 	case OPT_FORMAT:

@@ -131,23 +131,23 @@ void plan_add_setting(struct plan *plan, const char *setting)
 		{ "buffer", "--buffer" }, { "buffer_mb", "--buffer-pages" },
 		{ "placement", "--placement" }, { "costs", "--costs" },
 	};
-	const char *values = strchr(setting, '=');
+	const char *values = strchrnul(setting, '=');
 	enum axis axis = AXIS_SETTING;
 	unsigned int i;
 	char *key;
 
-	if (!values)
+	if (!*values)
 		hc_bad_usage("--set takes KEY=VALUE[,VALUE...], not \"%s\"", setting);
 	key = hc_must(strndup(setting, values - setting));
 	for (i = 0; i < ARRAY_SIZE(options); i++) {
 		if (!strcmp(key, options[i][0]))
 			hc_bad_usage("%s is set by %s here", key, options[i][1]);
 	}
+	if (plan->axes[NR_AXES - 1].key)
+		hc_bad_usage("--set takes at most %d keys", MAX_SETTINGS);
 	for (; plan->axes[axis].key; axis++) {
 		if (!strcmp(plan->axes[axis].key, key))
 			hc_bad_usage("--set has %s twice; list its values with commas", key);
-		if (axis == NR_AXES - 1)
-			hc_bad_usage("--set takes at most %d keys", MAX_SETTINGS);
 	}
 	plan->axes[axis].key = key;
 	plan_add(plan, axis, values + 1);
@@ -226,20 +226,21 @@ struct planner {
 	const char *choices[NR_AXES];	/* of the run in hand; NULL for the default */
 };
 
-static u32 choose_pages(struct planner *p, enum axis axis, const char *text, u32 most)
+static u32 choose_pages(struct planner *p, enum axis which, const char *text, u32 most)
 {
-	struct amount amount = parse_amount(size_option(axis), text);
+	struct amount amount = parse_amount(size_option(which), text);
 	u64 pages = amount.count ?: DIV_ROUND_UP(amount.bytes, p->plan->page_size);
 
 	if (!pages) {
 		p->footprint = p->footprint ?: trace_footprint(p->trace, p->plan->page_size, 100);
 		pages = max_t(u64, p->footprint * amount.percent / 100 + 0.5, 1);
 		/* A share is no exact wish, so it is raised to the smallest cache there is. */
-		if (axis == AXIS_CACHE_PAGES && p->plan->model == MODEL_ENGINE)
+		if (which == AXIS_CACHE_PAGES && p->plan->model == MODEL_ENGINE)
 			pages = max_t(u64, pages, SZ_16M / SZ_4K);
 	}
 	if (pages > most)
-		hc_bad_usage("%s: %s is above the limit of %u pages", size_option(axis), text, most);
+		hc_bad_usage("%s: %s is above the limit of %u pages", size_option(which), text,
+			     most);
 	return pages;
 }
 
@@ -270,7 +271,8 @@ static void choose_buffer(struct planner *p, struct run *run)
 							p->choices[AXIS_BUFFER_PAGES],
 							MAX_BUFFER_PAGES);
 	else
-		run->config.buffer_pages = clamp_t(u32, run->cache_pages / 64, SZ_4M / run->page_size,
+		run->config.buffer_pages = clamp_t(u32, run->cache_pages / 64,
+						   SZ_4M / run->page_size,
 						   SZ_256M / run->page_size);
 	if (!run->config.buffer && run->model == MODEL_ENGINE)
 		hc_bad_usage("opt is a yardstick of --model pages");
@@ -343,7 +345,8 @@ static void choose_warmup(const struct planner *p, struct run *run)
 
 	run->warmup = amount.count ?: requests * amount.percent / 100;
 	if (run->warmup >= requests)
-		sim_fail("the warm-up would take all %llu requests of %s", requests, p->trace->name);
+		sim_fail("the warm-up would take all %llu requests of %s", requests,
+			 p->trace->name);
 }
 
 static void plan_run(struct planner *p, struct run *run)

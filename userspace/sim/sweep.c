@@ -20,7 +20,7 @@ static unsigned int nr_cpus(void)
 	return sched_getaffinity(0, sizeof(cpus), &cpus) ? 1 : CPU_COUNT(&cpus);
 }
 
-static void start(const struct run *run, struct result *result)
+static void launch(const struct run *run, struct result *result)
 {
 	pid_t parent = getpid(), child = fork();
 
@@ -83,7 +83,7 @@ static _Noreturn void supervise(const struct run *runs, struct result *results, 
 	hc_progress_start(&progress, "Simulating");
 	while (ended < nr) {
 		for (; started < nr && started - ended < jobs; started++)
-			start(&runs[started], &results[started]);
+			launch(&runs[started], &results[started]);
 		ended += reap(&signals, &progress);
 		hc_progress_update(&progress, progress_of(results, started),
 				   nr * (bytes[TRACE_READ] + bytes[TRACE_WRITE]));
@@ -99,6 +99,7 @@ struct result *run_all(const struct run *runs, size_t nr, unsigned int jobs)
 	pid_t supervisor;
 	int status;
 
+	/* cppcheck-suppress invalidFunctionArg ; an anonymous mapping has no file */
 	shared = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
 	if (shared == MAP_FAILED)
 		hc_must(NULL);

@@ -118,9 +118,10 @@ static void time_bare_origin(struct adviser *a, const struct nandemu_config *ori
 	/* A few hot extents can make a sample much larger or smaller than its share. */
 	a->bare_ns *= sim_ratio(a->sample.references[false] + a->sample.references[true],
 				references);
-	a->stream_ns = a->sample.stream_bytes * 1e3 /
-		       (origin->medium == NANDEMU_FLASH && origin->bus_mbps ? origin->bus_mbps :
-									      origin->transfer_mbps);
+	if (origin->medium == NANDEMU_FLASH && origin->bus_mbps)
+		a->stream_ns = a->sample.stream_bytes * 1e3 / origin->bus_mbps;
+	else
+		a->stream_ns = a->sample.stream_bytes * 1e3 / origin->transfer_mbps;
 }
 
 static void judge(const struct adviser *a, struct candidate *c, const struct counts *counts)

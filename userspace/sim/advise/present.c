@@ -38,7 +38,7 @@ static char *word_verdict(struct json_object *advice)
 	if (!strcmp(get_text(advice, "verdict"), "too-short"))
 		return hc_format("The trace is too short to tell. Record %s",
 				 "at least 10,000 requests, and better a whole day of usual work.");
-	return hc_format("A cache would not help: the origin alone is nearly as fast for this work.");
+	return hc_format("A cache would not help: the origin alone is nearly as fast.");
 }
 
 static void word_notes(char **note, struct json_object *advice)
@@ -50,7 +50,8 @@ static void word_notes(char **note, struct json_object *advice)
 			    get_text(advice, "origin_profile"), get_text(advice, "cache_profile"),
 			    "one request at a time. Each cache starts empty.");
 	if (late > STILL_GROWING)
-		*note++ = hc_format("The working set was still growing: %.0f%% of it %s", 100 * late,
+		*note++ = hc_format("The working set was still growing: %.0f%% of it %s",
+				    100 * late,
 				    "is new in the last quarter. A longer trace may ask for more.");
 	if (!seconds)
 		*note++ = hc_format("The trace has no times, so SSD writes are for all of it.");
@@ -84,13 +85,14 @@ static struct wording word_advice(struct json_object *advice)
 		},
 		.verdict = word_verdict(advice),
 	};
+	struct hc_text size;
 
 	w.working_set = hc_format("The working set is %s%s%s.",
 				  hc_size_text(get_real(advice, "working_set_bytes")).text,
 				  seconds ? " in " : "",
 				  seconds ? hc_duration_text(seconds).text : "");
-	w.settings_title = hc_format("Settings for %s",
-				     field_text(json_object_array_get_idx(w.settings, 0), &cache).text);
+	size = field_text(json_object_array_get_idx(w.settings, 0), &cache);
+	w.settings_title = hc_format("Settings for %s", size.text);
 	word_notes(w.notes, advice);
 	return w;
 }

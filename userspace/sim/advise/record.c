@@ -50,13 +50,13 @@ static bool succeeds(pid_t child, bool interruptible)
 	return !status;
 }
 
-static void record(const char *device, unsigned int seconds, int output)
+static void run_blktrace(const char *device, unsigned int seconds, int output)
 {
+	static const char * const blkparse[] = { "blkparse", "-q", "-i", "-", NULL };
 	char *duration = hc_format("%u", seconds);
-	const char *blktrace[] = {
+	const char * const blktrace[] = {
 		"blktrace", "-d", device, "-a", "queue", "-w", duration, "-o", "-", NULL
 	};
-	const char *blkparse[] = { "blkparse", "-q", "-i", "-", NULL };
 	pid_t tracer, parser;
 	int channel[2];
 
@@ -93,7 +93,7 @@ struct trace *record_device(const char *device, unsigned int seconds, const char
 	if (!S_ISBLK(status.st_mode))
 		sim_fail("%s is not a block device; a trace in a file goes with --trace", device);
 	text = save ? sim_create_file(save) : sim_temporary_file();
-	record(device, seconds, fileno(text));
+	run_blktrace(device, seconds, fileno(text));
 	if (fstat(fileno(text), &status) || !status.st_size)
 		sim_fail("%s had no requests; record it while it is at its usual work", device);
 

@@ -263,7 +263,8 @@ static void write_series(FILE *out, const struct chart *chart, const struct scal
 			x_of(chart, point->step), y_of(scale, point->value),
 			colours[series % ARRAY_SIZE(colours)]);
 		write_escaped(out, chart->series.at[series]);
-		fprintf(out, ": %s</title></circle>\n", number_text(point->value, chart->kind).text);
+		fprintf(out, ": %s</title></circle>\n",
+			number_text(point->value, chart->kind).text);
 	}
 }
 

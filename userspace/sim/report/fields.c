@@ -95,12 +95,13 @@ static const struct field fields[] = {
 	{}
 };
 
+/* PUT() makes the list into one expression, with commas. */
 #define PUT_TEXT	put_text
 #define PUT_COUNT	put_count
 #define PUT_RATIO	put_real
 #define PUT_REAL	put_real
 #define PUT(name, kind, heading, need, value) \
-	has[need] ? PUT_##kind(row, #name, value) : put_value(row, #name, NULL);
+	(has[need] ? PUT_##kind(row, #name, value) : put_value(row, #name, NULL)),
 
 static struct json_object *describe_run(const struct run *run, const struct result *r,
 					u64 baseline_ns)
@@ -116,8 +117,7 @@ static struct json_object *describe_run(const struct run *run, const struct resu
 	};
 	struct json_object *row = new_object();
 
-	FIELDS(PUT)
-	return row;
+	return FIELDS(PUT) row;
 }
 
 struct json_object *describe_runs(const struct run *runs, const struct result *results, size_t nr)

@@ -58,8 +58,8 @@ static void write_cells(FILE *out, const struct heat *heat)
 			double all = cell[false] + cell[true];
 
 			if (all)
-				write_cell(out, LEFT + column * CELL, BOTTOM - (row + 1) * CELL, CELL,
-					   cell[true] / all,
+				write_cell(out, LEFT + column * CELL, BOTTOM - (row + 1) * CELL,
+					   CELL, cell[true] / all,
 					   0.12 + 0.88 * log1p(all) / log1p(heat->most));
 		}
 	}

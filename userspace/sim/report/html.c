@@ -12,7 +12,7 @@ static const char head[] =
 ".plots { display: grid; gap: 1.5rem; align-items: start;\n"
 "  grid-template-columns: repeat(auto-fill, minmax(min(24rem, 100%), 1fr)) }\n"
 "svg { width: 100%; max-width: 36rem; height: auto }\n"
-".table { overflow-x: auto }\n"
+".table { margin-top: 1rem; overflow-x: auto }\n"
 "table { border-collapse: collapse; font-size: .85rem; overflow-wrap: normal }\n"
 "th, td { padding: .2rem .5rem; text-align: right; border-bottom: 1px solid #e2e2e2 }\n"
 "th { font-size: .7rem; vertical-align: bottom; border-color: #666 } td { white-space: nowrap }\n"

@@ -162,7 +162,7 @@ bool trace_refill(struct trace_cursor *cursor)
 
 		if (got < 0)
 			sim_temporary_failed();
-		nr = got / sizeof(*batch);
+		nr = (size_t)got / sizeof(*batch);
 		if (!nr)
 			return false;
 		cursor->position += nr;

@@ -57,31 +57,32 @@ static bool contradicts(const struct layout *layout, enum role role, const char 
 	return false;
 }
 
+static bool find_heading(const struct fields *header, const char *name, unsigned int *place)
+{
+	for (*place = 0; *place < header->nr; ++*place) {
+		if (same_name(header->at[*place], name))
+			return true;
+	}
+	return false;
+}
+
 /* Finds the layout's columns by their place, or in @header. Returns the name of one missing. */
 static const char *place_columns(struct parser *parser, const struct fields *header)
 {
 	const struct layout *layout = parser->layout;
-	unsigned int places[MAX_COLUMNS];
+	unsigned int places[MAX_COLUMNS] = {};
 	unsigned int i, least = 0;
 
 	for (i = 0; i < MAX_COLUMNS && layout->columns[i].name; i++) {
 		const char *name = layout->columns[i].name;
 		u64 number;
 
-		if (layout->custom && field_integer(name, &number) && number - 1 < MAX_FIELDS) {
+		if (layout->custom && field_integer(name, &number) && number - 1 < MAX_FIELDS)
 			places[i] = number - 1;
-		} else if (header) {
-			for (places[i] = 0; places[i] < header->nr; places[i]++) {
-				if (same_name(header->at[places[i]], name))
-					break;
-			}
-			if (places[i] == header->nr)
-				return name;
-		} else if (layout->custom) {
-			return name;
-		} else {
+		else if (!layout->custom && !header)
 			places[i] = i;
-		}
+		else if (!header || !find_heading(header, name, &places[i]))
+			return name;
 		least = max(least, places[i] + 1);
 	}
 	memcpy(parser->places, places, i * sizeof(*places));

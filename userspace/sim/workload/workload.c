@@ -154,7 +154,9 @@ static const char *key_name(const void *unused, unsigned int i)
 
 static void set_key(struct recipe *recipe, const char *key, const char *value)
 {
-	static const char * const skews[] = { "two-class", "self-similar", "zipf", "uniform", NULL };
+	static const char * const skews[] = {
+		"two-class", "self-similar", "zipf", "uniform", NULL
+	};
 	unsigned int i = sim_choose("key of a workload", key, key_name, NULL);
 
 	if (keys[i].highest)

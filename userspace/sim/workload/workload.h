@@ -40,7 +40,7 @@ void emit(struct generator *g, enum trace_op op, u64 page, u32 pages);
 
 static inline u64 draw_below(struct generator *g, u64 bound)
 {
-	return (unsigned __int128)sim_random(&g->random) * bound >> 64;
+	return (__uint128_t)sim_random(&g->random) * bound >> 64;
 }
 
 static inline bool draw_chance(struct generator *g, u64 percent)
