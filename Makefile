@@ -8,6 +8,7 @@
 #   make lint
 #   make fuzz [FUZZ_SECONDS=120]
 #   make bench [BENCH=<options>]  see tests/bench/bench --help
+#   make papers [TRACES=<folder>] see tests/papers/papers --help
 #   make clean
 #
 # Everything that is generated lies under build/, but for those three files.
