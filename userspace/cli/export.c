@@ -121,10 +121,11 @@ static void print_stat(const struct reports *reports, const struct stat_info *in
 	bool counts = info->offset >= offsetof(struct hc_stats, reads);
 	int length = strlen(info->name);
 	bool time = length > 3 && !strcmp(info->name + length - 3, "_ns");
-	char *metric HC_AUTOFREE = hc_format("%.*s%s%s", time ? length - 3 : length, info->name,
-					     time ? "_seconds" : "", counts ? "_total" : "");
-	char *help HC_AUTOFREE = hc_format("From the volume's sysfs file %s.", info->name);
+	char metric[64], help[96];
 
+	snprintf(metric, sizeof(metric), "%.*s%s%s", time ? length - 3 : length, info->name,
+		 time ? "_seconds" : "", counts ? "_total" : "");
+	snprintf(help, sizeof(help), "From the volume's sysfs file %s.", info->name);
 	begin_metric(metric, counts ? "counter" : "gauge", help);
 	for_each_report(report, reports) {
 		uint64_t value = stat_get(&report->stats, info);

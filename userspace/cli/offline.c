@@ -28,7 +28,7 @@ int offline_open(struct offline *o, const struct device *origin, const struct de
 	struct hc_config config = settings_config(settings);
 	struct hc_host host = {
 		.ops = &ops,
-		.name = cache ? cache->path : origin->path,
+		.name = "offline",
 		.sectors = origin ? origin->sectors : 0,
 		.origin = origin ? &o->origin.disk : NULL,
 		.cache = cache ? &o->cache.disk : NULL,
@@ -191,7 +191,7 @@ void offline_list_dirty(struct offline *o, struct page_list *pages)
 
 struct hc_text offline_uuid_text(const struct hc_identity *identity)
 {
-	struct hc_text uuid;
+	struct hc_text uuid = { "" };
 	char *end = uuid.text;
 
 	for (int i = 0; i < HC_UUID_SIZE; i++)

@@ -86,7 +86,7 @@ struct hc_config settings_config(const struct settings *settings)
 struct hc_text settings_value(const struct settings *settings, const char *key)
 {
 	struct hc_config config = settings_config(settings);
-	struct hc_text value;
+	struct hc_text value = { "" };
 
 	hc_config_get(&config, key_number(key), value.text);
 	return value;

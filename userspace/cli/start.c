@@ -122,8 +122,8 @@ static int stop(const char *name)
 
 int hc_cmd_stop(int argc, char **argv)
 {
-	static const struct option options[] = { { "all", no_argument, NULL, 'a' }, {} };
 	dev_t *running HC_AUTOFREE = volume_list();
+	static const struct option options[] = { { "all", no_argument, NULL, 'a' }, {} };
 	bool all = false;
 	int status = 0;
 

@@ -57,8 +57,9 @@ static void parse_table(struct volume *volume, char *params)
 	cache = system_parse_dev(strsep(&params, " "));
 	if (cache)
 		device_from_number(cache, &volume->cache);
-	/* The number of words. */
-	strsep(&params, " ");
+	/* Past the number of words. */
+	if (!strsep(&params, " "))
+		return;
 	while ((key = strsep(&params, " ")) && (value = strsep(&params, " ")))
 		if (!settings_set(&volume->settings, key, value, &why))
 			hc_note("Warning: the module is newer than this command: %s", why.text);
@@ -148,7 +149,7 @@ int volume_unknown(const char *name)
 struct hc_reason volume_attribute(const struct volume *volume, const char *name)
 {
 	char *file HC_AUTOFREE = hc_format("hybridcache/%s", name);
-	struct hc_reason value;
+	struct hc_reason value = { "" };
 
 	sysfs_read(volume->number, file, value.text, sizeof(value.text));
 	return value;
