@@ -1,0 +1,158 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# kernels: 6.12
+#
+# What create accepts, and what it refuses untouched.
+
+# shellcheck source=tests/vm/cli.bash
+. tests/vm/cli.bash
+
+# refuses REGEX COMMAND...
+refuses() {
+	local before
+
+	before=$(disk_value hdd writes)/$(disk_value ssd writes)
+	expect_failure "$@"
+	expect "$(disk_value hdd writes)/$(disk_value ssd writes)" = "$before" writes
+}
+
+explains_and_passes_the_settings_on() {
+	make_disks
+	expect_match "$(create --cache-size 16m --buffer-size 8MiB --buffer lru --dirty-percent 7)" \
+		'Cache .*16 MiB.*RAM .*MiB.*If the SSD dies'
+	expect_match "$(dmsetup table v)" 'buffer lru'
+	expect "$(volume_value v dirty_percent)" = 7
+	expect "$(volume_value v buffer_pages)" = 2048
+	expect "$(volume_value v cache_pages)" -le 4096
+	expect_match "$(<volumes.conf)" "v /dev/hdd /dev/ssd .*cache_uuid=$(volume_value v cache_uuid)"
+	expect_failure 'exists already' create
+}
+
+a_dry_run_writes_nothing() {
+	make_disks
+	expect_match "$(create --dry-run)" '0 131072 hybridcache'
+	expect "$(disk_value ssd writes)" = 0
+	test ! -e volumes.conf
+	test ! -e "$V"
+}
+
+finds_disks_by_tag_and_link() {
+	make_disks
+	mkfs.ext4 -q -U 0f0f0f0f-0000-4000-8000-000000000001 /dev/hdd
+	ln -s /dev/ssd 'my "ssd"'
+	expect_failure 'no device has UUID=12' hybridcache create v --origin UUID=12
+	hybridcache create v --origin UUID=0f0f0f0f-0000-4000-8000-000000000001 --cache 'my "ssd"'
+	hybridcache stop v
+	hybridcache start v
+	expect "$(field .origin) $(field .cache)" = '/dev/hdd /dev/ssd'
+}
+
+records_a_partition_by_its_partuuid() {
+	local loop
+
+	make_disks
+	truncate -s 8M image
+	# A DOS table with the disk's identifier and one partition of 4 MiB.
+	printf '\x78\x56\x34\x12\0\0\0\0\0\0\x83\0\0\0\0\x08\0\0\0\x20\0\0' |
+		dd of=image bs=1 seek=440 conv=notrunc status=none
+	printf '\x55\xaa' | dd of=image bs=1 seek=510 conv=notrunc status=none
+	loop=$(losetup --find --show --partscan image)
+	expect_failure overlap hybridcache create v --origin "${loop}p1" --cache "$loop"
+	hybridcache create v --origin "${loop}p1" --cache /dev/ssd
+	hybridcache stop v
+	expect "$(field .origin)" = PARTUUID=12345678-01
+	hybridcache start v
+}
+
+refuses_a_filesystem_until_forced() {
+	make_disks
+	mkfs.ext4 -q -L photos /dev/ssd
+	refuses '/dev/ssd holds ext4 labelled "photos"' create --yes
+	refuses 'Erase it\? No terminal' create --force
+	refuses 'nothing was changed' script -qec \
+		'hybridcache create v --origin /dev/hdd --cache /dev/ssd --force' /dev/null <<<n
+	script -qec 'hybridcache create v --origin /dev/hdd --cache /dev/ssd --force' /dev/null <<<y
+	expect "$(volume_value v state)" = clean
+}
+
+asks_before_it_erases_unknown_data() {
+	make_disks
+	dd if=/dev/urandom of=/dev/ssd bs=4k seek=20 count=1 oflag=direct status=none
+	refuses 'unknown kind' create
+	# The engine's refusal must come before the erasing.
+	refuses MiB create --yes --cache-size 1M
+	create --yes
+}
+
+refuses_disks_in_use() {
+	make_disks
+	mkfs.ext4 -q /dev/ssd
+	mkdir mnt
+	mount -o ro /dev/ssd mnt
+	refuses 'ssd is mounted on .*mnt' create --force --yes
+	refuses 'mounted on .*--at-boot' hybridcache create v --origin /dev/ssd
+	umount mnt
+	refuses overlap hybridcache create v --origin /dev/hdd --cache /dev/hdd
+	make_mapping other '0 8 linear /dev/ssd 0'
+	refuses 'in use by /dev/mapper/other' create
+	refuses 'no hybridcache volume' hybridcache create other --origin /dev/hdd
+}
+
+refuses_the_disks_of_another_volume() {
+	make_disks
+	make_disk hdd2 ram 64
+	create_dirty
+	expect_failure 'in use by volume "v"' hybridcache create w --origin /dev/hdd2 --cache /dev/ssd
+	hybridcache stop v
+	refuses 'belongs to volume "v"' hybridcache create w --origin /dev/hdd
+	rm volumes.conf
+	refuses 'holds 2 MiB not yet written' create --yes
+	refuses 'ssd.*cache' hybridcache create w --origin /dev/ssd --cache /dev/hdd2
+}
+
+a_temporary_volume_is_not_recorded() {
+	make_disks
+	create --temporary
+	test ! -e volumes.conf
+	hybridcache stop v
+	expect_failure 'no volume is called "v"' hybridcache start v
+}
+
+caches_a_mounted_origin_from_the_next_boot() {
+	make_disks
+	mkfs.ext4 -q /dev/hdd
+	mkdir mnt
+	mount /dev/hdd mnt
+	create --at-boot
+	expect "$(DEVNAME=/dev/hdd hybridcache boot udev)" = '' 'the mounted origin to stay visible'
+	write_data mnt/file
+	umount mnt
+	rm -r /run/hybridcache
+	hybridcache boot start v
+	expect "$(hybridcache boot holder /dev/hdd)" = "$V"
+	mount "$V" mnt
+	has_data mnt/file
+}
+
+says_what_to_do_without_root_or_the_module() {
+	make_disks
+	cp "$TOP/hybridcache" /run/hybridcache-copy
+	refuses 'with sudo' setpriv --reuid 65534 /run/hybridcache-copy create v --origin /dev/hdd
+	rmmod dm-hybridcache || true
+	refuses 'no module dm-hybridcache; install it' \
+		env PATH= "$TOP/hybridcache" create v --origin /dev/hdd --cache /dev/ssd
+	test ! -e volumes.conf
+}
+
+run_test explains_and_passes_the_settings_on
+run_test a_dry_run_writes_nothing
+run_test finds_disks_by_tag_and_link
+run_test records_a_partition_by_its_partuuid
+run_test refuses_a_filesystem_until_forced
+run_test asks_before_it_erases_unknown_data
+run_test refuses_disks_in_use
+run_test refuses_the_disks_of_another_volume
+run_test a_temporary_volume_is_not_recorded
+run_test caches_a_mounted_origin_from_the_next_boot
+run_test says_what_to_do_without_root_or_the_module
+finish

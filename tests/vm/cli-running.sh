@@ -1,0 +1,192 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# kernels: 6.12
+#
+# The commands for a volume in good health.
+
+# shellcheck source=tests/vm/cli.bash
+. tests/vm/cli.bash
+
+stops_starts_flushes_and_detaches() {
+	make_disks
+	create_dirty
+	expect_match "$(hybridcache stop v 2>&1)" 'holds about 2 MiB'
+	expect_failure 'is stopped' hybridcache flush v
+	hybridcache start --all
+	has_data "$V"
+	expect_failure 'in use by volume "v"' hybridcache drain --cache /dev/ssd --origin /dev/hdd
+	expect_failure 'in use by volume "v"' hybridcache check --cache /dev/ssd
+	hybridcache flush v
+	has_data /dev/hdd
+
+	write_data "$V"
+	hybridcache detach v
+	has_data /dev/hdd
+	is_blank
+	test ! -e "$V"
+	expect "$(hybridcache list --json | jq length)" = 0
+}
+
+changes_the_cache_under_a_mounted_filesystem() {
+	make_disks
+	mkfs.ext4 -q /dev/hdd
+	create
+	mkdir mnt
+	mount "$V" mnt
+	write_data mnt/one
+	mv data one
+	expect_failure 'mounted on' hybridcache stop v
+	until [[ -e enough ]]; do
+		dd if=/dev/urandom of=mnt/busy bs=16k count=8 conv=fsync status=none
+	done &
+
+	hybridcache detach v
+	expect "$(field .state)" = uncached
+	is_blank
+	create
+	write_data mnt/two
+	hybridcache detach v
+
+	touch enough
+	wait $!
+	umount mnt
+	hybridcache stop v
+	e2fsck -fn /dev/hdd
+	mount /dev/hdd mnt
+	has_data mnt/two
+	mv one data
+	has_data mnt/one
+}
+
+detaches_a_stopped_volume_without_the_module() {
+	block_size=4096 make_disks
+	create_dirty
+	hybridcache stop v
+	rmmod dm-hybridcache
+	hybridcache check --cache /dev/ssd --origin /dev/hdd
+	hybridcache detach v
+	test ! -e /sys/module/dm_hybridcache
+	has_data /dev/hdd
+	is_blank
+}
+
+set_is_live_and_lasts() {
+	make_disks
+	create_dirty
+	expect_failure 'did you mean' hybridcache set v buffer lru mode writethru
+	expect "$(volume_value v buffer)" = casa
+	hybridcache set v buffer lru mode=writethrough
+	expect "$(volume_value v buffer) $(volume_value v state)" = 'lru clean'
+	has_data /dev/hdd
+	hybridcache stop v
+	hybridcache set v placement gsc
+	hybridcache start v
+	expect_match "$(hybridcache set v)" 'mode=writethrough.placement=gsc.buffer=lru'
+}
+
+never_records_writethrough_for_a_dirty_cache() {
+	make_disks
+	create_dirty
+	hybridcache stop v
+	expect_failure 'may be dirty' hybridcache set v mode writethrough
+	expect "$(field .settings.mode)" = writeback
+
+	hybridcache start v
+	hybridcache set v mode writethrough
+	dmsetup message v 0 mode writeback
+	hybridcache stop v
+	expect "$(field .settings.mode)" = writeback
+}
+
+tells_whether_the_ssd_can_be_pulled() {
+	make_disks
+	create_dirty
+	expect_match "$(hybridcache status v)" 'State +dirty.*SSD now\? +no: it holds data'
+	expect_match "$(hybridcache list)" 'v +dirty +writeback +64 MiB +2 MiB +2 MiB'
+	expect "$(field .stats.dirty_pages)" = 512
+	hybridcache flush v
+	expect_match "$(hybridcache status v)" 'SSD now\? +no: the next write'
+	hybridcache set v mode writethrough
+	expect_match "$(hybridcache status v)" 'SSD now\? +yes'
+}
+
+shows_a_volume_of_dmsetup_with_an_odd_name() {
+	local name='a"b\c d'
+
+	make_disks
+	modprobe dm-hybridcache
+	dmsetup --manglename none create "$name" --table "$(volume_table /dev/hdd /dev/ssd)"
+	defer hybridcache stop --all
+	expect "$(hybridcache list --json | jq -r '.[0].name')" = "$name"
+	hybridcache status --prometheus >metrics
+	grep -qxF 'hybridcache_state{volume="a\"b\\c d",state="clean"} 1' metrics
+	grep -qx '# TYPE hybridcache_cache_write_seconds_total counter' metrics
+	grep -qx '# TYPE hybridcache_dirty_pages gauge' metrics
+}
+
+top_shows_the_traffic() {
+	make_disks
+	create
+	while dd if=/dev/zero of="$V" bs=4k count=8 conv=fsync status=none; do :; done &
+	expect_match "$(hybridcache top --interval 2 --count 1)" \
+		'Requests/s +[0-9]+ reads, [1-9].*SSD writes +[1-9].* a day.*cache .*[KM]iB/s'
+}
+
+grows_while_mounted() {
+	make_disks
+	make_mapping origin '0 65536 linear /dev/hdd 0'
+	hybridcache create v --origin /dev/mapper/origin --cache /dev/ssd --buffer lru
+	mkfs.ext4 -q "$V"
+	mkdir mnt
+	mount "$V" mnt
+	write_data mnt/file
+	expect_match "$(hybridcache grow v 2>&1)" 'has not grown'
+	dmsetup reload origin --table '0 131072 linear /dev/hdd 0'
+	dmsetup resume origin
+	hybridcache grow v
+	expect "$(blockdev --getsz "$V") $(volume_value v buffer)" = '131072 lru'
+	resize2fs "$V"
+	umount mnt
+	hybridcache stop v
+	hybridcache start v
+	mount "$V" mnt
+	has_data mnt/file
+}
+
+has_cached() {
+	(($(volume_value v cached_pages) >= $1))
+}
+
+warms_files_and_ranges() {
+	local before
+
+	make_disks
+	mkfs.ext4 -q /dev/hdd
+	mkdir mnt
+	mount /dev/hdd mnt
+	head -c 256K /dev/urandom | tee data >mnt/file
+	umount mnt
+	create
+	mount -o ro "$V" mnt
+	expect_failure 'not on a filesystem' hybridcache warm v data
+	expect_failure 'does not fit' hybridcache warm v
+	hybridcache warm v mnt/file
+	hybridcache warm v --offset 48M --length 256k
+	wait_until 20 has_cached 128
+	before=$(disk_value hdd reads)
+	dd if=mnt/file bs=64k iflag=direct status=none | cmp - data
+	dd if="$V" of=/dev/null bs=256k skip=192 count=1 iflag=direct status=none
+	expect "$(disk_value hdd reads)" = "$before" 'reads of the origin'
+}
+
+run_test stops_starts_flushes_and_detaches
+run_test changes_the_cache_under_a_mounted_filesystem
+run_test detaches_a_stopped_volume_without_the_module
+run_test set_is_live_and_lasts
+run_test never_records_writethrough_for_a_dirty_cache
+run_test tells_whether_the_ssd_can_be_pulled
+run_test shows_a_volume_of_dmsetup_with_an_odd_name
+run_test top_shows_the_traffic
+run_test grows_while_mounted
+run_test warms_files_and_ranges
+finish
