@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# kernels: 6.12
+# kernels: 6.1 6.12
 # vm-options: --cpus 1
 #
 # A live volume: suspends, reloads, messages, and what it tells of itself.
@@ -223,8 +223,7 @@ messages_warm_and_list_pages() {
 	flush
 	expect "$(message list_dirty 0 | sort | xargs)" = '1024 1025 1026 end'
 	message warm $((4096 * 8)) $((512 * 8))
-	flush
-	expect_value cached_pages -eq 515
+	wait_until 30 value_is cached_pages -eq 515
 }
 
 a_bad_message_changes_nothing() {

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# kernels: 6.12
+# kernels: 6.1 6.12
 # vm-options: --cpus 1
 #
 # Data comes back as it was written: through a filesystem, under fio and under a mix.
@@ -93,8 +93,8 @@ read_pages_move_to_the_ssd_and_written_ones_back() {
 	for _ in {1..8}; do
 		dd if="$V" of=/dev/null bs=64k skip=64 count=32 iflag=direct status=none
 	done
-	flush
-	expect_value cached_pages -eq 512
+	# Clean pages wait for a full group or the clock; a flush does not hurry them.
+	wait_until 30 value_is cached_pages -eq 512
 	expect_value migrations_to_cache -eq 512
 	origin_reads=$(disk_value hdd reads)
 	load check "$V" "${pages[@]}"
