@@ -129,7 +129,8 @@ check:
 test:
 	@tests/rig/packages build guest test
 	@$(MAKE) -s $(JOBS) check-programs
-	@$(RUN_TESTS) $(KERNELS:%=--kernel %)
+	@$(RUN_TESTS) $(KERNELS:%=--kernel %) \
+		$(if $(filter 6.12,$(KERNELS)),tests/target/shutdown)
 
 lint:
 	@tests/rig/lint
