@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# kernels: 6.12
+# kernels: 6.12 debug
 # vm-options: --cpus 1 --mem 512
 #
 # The volume makes progress without free memory.
