@@ -325,11 +325,8 @@ int hc_engine_warm(struct hc_engine *e, u64 sector, u64 sectors, struct hc_reaso
 		return hc_refuse(why, -EINVAL, "the volume ends at sector %llu", volume);
 
 	for (; sector < end; sector += step) {
-		struct hc_request rq = {
-			.op = HC_OP_READ,
-			.sector = sector,
-			.sectors = min_t(u64, end - sector, step),
-		};
+		u32 length = min_t(u64, end - sector, step);
+		struct hc_request rq = { .op = HC_OP_READ, .sector = sector, .sectors = length };
 		int r = signal_pending(current) ? -EINTR : run_request(e, &rq);
 
 		if (r == -EINTR || hc_locked(e, e->interrupted))

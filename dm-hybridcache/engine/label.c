@@ -162,7 +162,8 @@ int hc_label_geometry(const struct hc_config *config, const char *name, u64 sect
 	if (wanted > blocks)
 		return hc_refuse(why, -EINVAL, "cache_mb is %u, but %s has only %llu MiB",
 				 config->cache_mb, name, blocks / HC_MIB_BLOCKS);
-	blocks = wanted ?: blocks;
+	if (wanted)
+		blocks = wanted;
 
 	if (config->segment_pages) {
 		*g = (struct hc_geometry) {

@@ -116,8 +116,12 @@ static int open_devices(struct hc_engine *e, struct hc_reason *why)
 	if (!r && e->host.cache)
 		r = read_label(e, why);
 	/* With a cache of its own the origin may hold anything: its user wrote it. */
-	if (e->host.origin && (r == -EMEDIUMTYPE || (!r && !e->checkpoint.super.sequence)))
-		r = check_not_swapped(e->host.origin, why) ?: r;
+	if (e->host.origin && (r == -EMEDIUMTYPE || (!r && !e->checkpoint.super.sequence))) {
+		int swapped = check_not_swapped(e->host.origin, why);
+
+		if (swapped)
+			return swapped;
+	}
 	if (!r)
 		r = allocate(e, why);
 	if (r || !e->host.cache)

@@ -33,7 +33,7 @@ static int set_keys(struct hc_volume *v, unsigned int argc, char **argv, struct 
 	return r;
 }
 
-static int warm(struct hc_volume *v, unsigned int argc, char **argv, struct hc_reason *why)
+static int fetch_range(struct hc_volume *v, unsigned int argc, char **argv, struct hc_reason *why)
 {
 	u64 sector, sectors;
 
@@ -43,7 +43,7 @@ static int warm(struct hc_volume *v, unsigned int argc, char **argv, struct hc_r
 }
 
 /* Replies with the next cursor, or "end", and then as many pages as fit, one a line. */
-static int list_dirty(struct hc_volume *v, unsigned int argc, char **argv, char *result,
+static int emit_dirty(struct hc_volume *v, unsigned int argc, char **argv, char *result,
 		      unsigned int maxlen, struct hc_reason *why)
 {
 	char first_line[NUMBER_SIZE + 1] = "end\n";
@@ -77,7 +77,7 @@ int hc_message(struct dm_target *ti, unsigned int argc, char **argv, char *resul
 	struct hc_instance *instance = ti->private;
 	struct hc_volume *v = instance->volume;
 	const char *word = argc ? argv[0] : "";
-	struct hc_reason why;
+	struct hc_reason why = {};
 	int r;
 
 	if (READ_ONCE(v->live) != ti)
@@ -85,9 +85,9 @@ int hc_message(struct dm_target *ti, unsigned int argc, char **argv, char *resul
 	else if (!strcmp(word, "drain") && argc == 1)
 		r = hc_engine_drain(v->engine, &why);
 	else if (!strcmp(word, "warm"))
-		r = warm(v, argc, argv, &why);
+		r = fetch_range(v, argc, argv, &why);
 	else if (!strcmp(word, "list_dirty"))
-		r = list_dirty(v, argc, argv, result, maxlen, &why);
+		r = emit_dirty(v, argc, argv, result, maxlen, &why);
 	else
 		r = set_keys(v, argc, argv, &why);
 

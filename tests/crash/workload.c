@@ -152,11 +152,8 @@ static void draw_range(struct hc_request *rq)
 static void draw_request(struct hc_request *rq)
 {
 	if (mix.unread < world.sectors) {
-		*rq = (struct hc_request) {
-			.op = HC_OP_READ,
-			.sector = mix.unread,
-			.sectors = min_t(u64, world.sectors - mix.unread, MAX_SECTORS),
-		};
+		*rq = (struct hc_request) { .op = HC_OP_READ, .sector = mix.unread };
+		rq->sectors = min_t(u64, world.sectors - mix.unread, MAX_SECTORS);
 		mix.unread += rq->sectors;
 		return;
 	}

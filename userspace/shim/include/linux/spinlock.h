@@ -11,6 +11,7 @@
 #define __must_hold(lock)
 #endif
 
+/* With one thread there is none. */
 #define data_race(expr)	(expr)
 
 /* There is one thread, so a lock only checks that it is used properly. */
