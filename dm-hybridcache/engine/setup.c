@@ -21,13 +21,14 @@ struct hc_limits hc_limits_for(const struct hc_config *config, bool has_cache)
 {
 	u32 spare = config->spare_frames ?: SPARE_FRAMES;
 	u32 extent = min_t(u32, rounddown_pow_of_two(spare / 4), HC_MAX_EXTENT_PAGES);
+	u32 jobs = clamp(spare / 16, 2U, 64U);
 
 	return (struct hc_limits) {
 		.spare_frames = spare,
 		.carry_frames = has_cache ? spare / 4 : 0,
 		.writeback_frames = has_cache ? spare / 2 : 0,
 		.extent_pages = extent,
-		.jobs = clamp(spare / 16, 2U, 64U),
+		.jobs = jobs,
 	};
 }
 
