@@ -53,6 +53,8 @@ BASE_FLAGS := -std=gnu11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
 SHIM_FLAGS := -Iuserspace/shim/include -fno-strict-aliasing
 SAN_FLAGS := -O1 -fno-omit-frame-pointer -fsanitize=address,undefined \
 	     -fno-sanitize-recover=all
+# The tests start many short programs, and these start sooner.
+SAN_LDFLAGS ?= -static-libasan -static-libubsan
 
 opt = $(patsubst %.c,build/opt/%.o,$(1))
 san = $(patsubst %.c,build/san/%.o,$(1))
@@ -68,7 +70,7 @@ endef
 define LINK
 $(call say,LD,$@)
 @mkdir -p $(@D)
-$(Q)$(CC) $(CFLAGS) $(if $(filter build/san/%,$^),$(SAN_FLAGS)) $(LDFLAGS) \
+$(Q)$(CC) $(CFLAGS) $(if $(filter build/san/%,$^),$(SAN_FLAGS) $(SAN_LDFLAGS)) $(LDFLAGS) \
 	-o $@ $(filter %.o %.a,$^) $(LDLIBS)
 endef
 
