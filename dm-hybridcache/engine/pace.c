@@ -29,10 +29,11 @@ static u32 nr_sweepable(const struct hc_engine *e)
 	return e->index.nr[HC_SLOT_DIRTY] - e->index.nr_shunned;
 }
 
+/* A writer must not wait for a sweep that is only trying the same bad pages again. */
 bool hc_writeback_throttles(const struct hc_engine *e)
 {
 	return hc_keeps_dirty(e) && e->placement->type->sweeps && nr_sweepable(e) &&
-	       dirty_load(e) >= dirty_limit(e);
+	       dirty_load(e) >= dirty_limit(e) && !hc_log_wedged(e);
 }
 
 bool hc_writeback_awaited(const struct hc_engine *e)

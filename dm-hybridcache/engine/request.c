@@ -37,15 +37,15 @@ bool hc_requests_starved(const struct hc_engine *e)
 	return !list_empty(&e->requests.starved);
 }
 
-/* So many frames are stuck that the others may never be enough. */
-static bool frames_exhausted(const struct hc_engine *e)
+/* Those that are being tried again count too, or the retries could keep a request waiting. */
+bool hc_requests_hopeless(const struct hc_engine *e)
 {
-	return e->buffer.queues[HC_ROUTE_STUCK].nr >= e->limits.spare_frames / 2;
+	return e->buffer.nr_stuck >= e->limits.spare_frames / 2;
 }
 
 void hc_request_starve(struct hc_engine *e, struct hc_request *rq)
 {
-	if (frames_exhausted(e)) {
+	if (hc_requests_hopeless(e)) {
 		hc_request_finish(e, rq, -EIO);
 		return;
 	}
@@ -95,9 +95,9 @@ void hc_requests_step(struct hc_engine *e)
 
 	hc_requests_run(e);
 	while (!list_empty(&r->starved) &&
-	       (hc_buffer_can_claim(e, HC_CLAIM_REQUEST) || frames_exhausted(e)))
+	       (hc_buffer_can_claim(e, HC_CLAIM_REQUEST) || hc_requests_hopeless(e)))
 		run_first(e, &r->starved);
-	while (!list_empty(&r->streaming) && !hc_write_streams_full(e))
+	while (!list_empty(&r->streaming) && (!hc_write_streams_full(e) || hc_requests_hopeless(e)))
 		run_first(e, &r->streaming);
 	while (!list_empty(&r->throttled) && !hc_writeback_throttles(e))
 		run_first(e, &r->throttled);

@@ -94,6 +94,8 @@ void hc_request_starve(struct hc_engine *e, struct hc_request *rq);
 unsigned int hc_request_position(const struct hc_request *rq, u64 page);
 void hc_requests_wake(struct hc_engine *e, struct list_head *list);
 bool hc_requests_starved(const struct hc_engine *e);
+/* So many frames are stuck that a request fails rather than wait for others to leave. */
+bool hc_requests_hopeless(const struct hc_engine *e);
 /* These three may drop the lock. */
 void hc_requests_run(struct hc_engine *e);
 void hc_requests_step(struct hc_engine *e);

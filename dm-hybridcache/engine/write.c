@@ -48,7 +48,10 @@ static bool may_dirty(struct hc_engine *e, struct hc_request *rq, struct hc_slot
 		if (!hc_write_streams_full(e))
 			return true;
 		hc_buffer_end_gather(e);
-		hc_request_wait(rq, &e->requests.streaming);
+		if (hc_requests_hopeless(e))
+			hc_request_finish(e, rq, -EIO);
+		else
+			hc_request_wait(rq, &e->requests.streaming);
 		return false;
 	}
 
