@@ -49,6 +49,7 @@ struct disk {
 	struct list_head unflushed;
 	u64 nr_writes;
 	u64 last_append;	/* the sector of the last write beyond the label */
+	u64 log_flushed_ns;	/* when such a write was last flushed */
 	struct pending_io pending[MAX_DISK_IOS];
 	u32 nr_pending;
 

@@ -7,6 +7,7 @@
 
 #include <linux/errno.h>
 #include <linux/kernel.h>
+#include <linux/ktime.h>
 
 #include "crash.h"
 
@@ -122,6 +123,8 @@ static void flush(struct disk *d, u64 covers)
 	list_for_each_entry_safe(w, next, &d->unflushed, link) {
 		if (w->number > covers)
 			break;
+		if (w->sector >= HC_LABEL_BYTES / SECTOR)
+			d->log_flushed_ns = ktime_get_ns();
 		memcpy(d->media + w->sector * SECTOR, w->data, w->sectors * SECTOR);
 		list_del(&w->link);
 		free(w);

@@ -6,10 +6,12 @@
 #include <string.h>
 
 #include <linux/errno.h>
+#include <linux/ktime.h>
 
 #include "crash.h"
 
 #define LIVES		12
+#define SEAL_NS		2000000000ULL
 #define LABEL_SECTORS	(HC_LABEL_BYTES / SECTOR)
 
 /* A run has at most one kind of fault, beside its crashes. */
@@ -309,7 +311,9 @@ static void act(void)
 	case 8:
 		/* Once all is flushed and the log has been idle for a while, it is sealed. */
 		schedule_idle(12000);
-		sealed = !world.crashed && fault == NO_FAULT;
+		sealed = !world.crashed && fault == NO_FAULT &&
+			 !disk_unsettled_below(&world.cache, ~0ULL) &&
+			 ktime_get_ns() - world.cache.log_flushed_ns >= SEAL_NS;
 		if (!world.crashed)
 			schedule_crash();
 		break;
