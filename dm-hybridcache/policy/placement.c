@@ -3,7 +3,6 @@
  * The table of placements.
  */
 #include <linux/kernel.h>
-#include <linux/string.h>
 
 #include "policy/placement.h"
 
@@ -20,14 +19,4 @@ static const struct hc_placement_type *const types[] = {
 const struct hc_placement_type *hc_placement_type_at(unsigned int i)
 {
 	return i < ARRAY_SIZE(types) ? types[i] : NULL;
-}
-
-const struct hc_placement_type *hc_placement_type_find(const char *name)
-{
-	unsigned int i;
-
-	for (i = 0; i < ARRAY_SIZE(types); i++)
-		if (!strcmp(types[i]->name, name))
-			return types[i];
-	return NULL;
 }

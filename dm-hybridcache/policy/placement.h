@@ -37,7 +37,6 @@ struct hc_departure {
 /* Each placement embeds this in its own state. */
 struct hc_placement {
 	const struct hc_placement_type *type;
-	size_t bytes;		/* of RAM */
 };
 
 /* The functions below place() are optional. */
@@ -100,8 +99,7 @@ extern const struct hc_placement_type hc_placement_conservative;
 extern const struct hc_placement_type hc_placement_optimistic;
 extern const struct hc_placement_type hc_placement_hybrid;
 
-/* Both return NULL if there is no such placement. */
-const struct hc_placement_type *hc_placement_type_find(const char *name);
+/* Returns NULL past the last placement. */
 const struct hc_placement_type *hc_placement_type_at(unsigned int i);
 
 #endif

@@ -187,7 +187,7 @@ static struct hc_placement *adaptive_create(const struct hc_placement_type *type
 
 	if (!a)
 		return NULL;
-	a->base = (struct hc_placement) { .type = type, .bytes = adaptive_bytes(setup) };
+	a->base.type = type;
 	a->costs = setup->costs;
 	a->nr_ghosts = count_ghosts(setup);
 	a->epoch_misses = clamp(setup->cache_pages / 4, 1U, 4U * NR_REGIONS);

@@ -27,7 +27,7 @@ static struct hc_placement *face_create(const struct hc_placement_type *type,
 	struct hc_placement *p = kmalloc(sizeof(*p), GFP_KERNEL);
 
 	if (p)
-		*p = (struct hc_placement) { .type = type, .bytes = face_bytes(setup) };
+		p->type = type;
 	return p;
 }
 

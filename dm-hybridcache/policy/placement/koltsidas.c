@@ -221,7 +221,6 @@ static struct hc_placement *koltsidas_create(const struct hc_placement_type *typ
 		return NULL;
 	}
 	k->placement.type = type;
-	k->placement.bytes = koltsidas_bytes(setup);
 	k->rule = rule_of(type, setup);
 	k->costs = setup->costs;
 	return &k->placement;
