@@ -9,7 +9,8 @@
  *
  * A write is copied into frames (request.c). When a frame is evicted, flushed or
  * old, the placement sends it (depart.c) into the log (log.c) or home (home.c).
- * A read is copied out of frames, which are filled from either disk (fill.c).
+ * A read is copied out of frames, which are filled from either disk (fill.c),
+ * unless it can go straight to the cache (direct.c).
  * Behind that, dirty slots are written back (writeback.c) and the oldest
  * segments are made free (reclaim.c).
  *
@@ -38,6 +39,7 @@
 
 #include "engine/buffer.h"
 #include "engine/checkpoint.h"
+#include "engine/direct.h"
 #include "engine/fill.h"
 #include "engine/index.h"
 #include "engine/io.h"
@@ -103,6 +105,7 @@ struct hc_engine {
 	struct hc_requests requests;
 	struct hc_buffer buffer;
 	struct hc_fills fills;
+	struct hc_direct direct;
 	struct hc_origin origin;
 	struct hc_home home;
 

@@ -34,8 +34,9 @@ struct hc_io {
 	u32 sectors;
 	u64 sector;
 	/*
-	 * Reads and writes: 4 KiB from kmalloc() for each block of the disk that
-	 * is touched. The data begins at sector % HC_PAGE_SECTORS in the first.
+	 * Reads and writes: 4 KiB, from kmalloc() or lent by the host, for each
+	 * block of the disk that is touched. The data begins at
+	 * sector % HC_PAGE_SECTORS in the first.
 	 */
 	void **blocks;
 

@@ -43,11 +43,17 @@ struct hc_request {
 	bool through;		/* it ends only once the origin has its data */
 };
 
-/* Called with no lock held, and must not sleep. */
+/* None of these may sleep. The copies are made with no lock held. */
 struct hc_host_ops {
 	/* Move the request's next @bytes, from its first byte to its last. */
 	void (*copy_from_request)(struct hc_request *rq, void *to, unsigned int bytes);
 	void (*copy_to_request)(struct hc_request *rq, const void *from, unsigned int bytes);
+	/*
+	 * Optional: gives the address of each 4 KiB of a read of whole pages, for
+	 * the cache to read into. Returns false if its memory is not fit for that.
+	 */
+	bool (*lend_blocks)(struct hc_request *rq, void **blocks);
+	/* In any context. */
 	void (*end_request)(struct hc_request *rq, int error);
 	/* Optional: the volume has become degraded or failed, or has recovered. */
 	void (*health_changed)(void *context);

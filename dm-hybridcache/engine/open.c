@@ -95,7 +95,7 @@ static int allocate(struct hc_engine *e, struct hc_reason *why)
 	spin_unlock(&e->lock);
 
 	e->wq = alloc_workqueue("hybridcache", WQ_MEM_RECLAIM | WQ_HIGHPRI, 0);
-	if (!e->wq || hc_fills_init(e) || hc_home_init(e))
+	if (!e->wq || hc_fills_init(e) || hc_direct_init(e) || hc_home_init(e))
 		return hc_no_memory(e, &e->config, why);
 	if (e->host.cache && (hc_index_init(&e->index, hc_geometry(e)) || hc_log_init(e) ||
 			      hc_marks_init(e) || hc_writeback_init(e)))
@@ -177,6 +177,7 @@ void hc_engine_close(struct hc_engine *e)
 	hc_free_blocks(e->checkpoint.blocks, HC_SUPER_BLOCKS);
 	hc_free_blocks(e->fingerprint.blocks, HC_PRINT_BLOCKS);
 	hc_extents_exit(&e->home.extents);
+	hc_direct_exit(e);
 	hc_fills_exit(e);
 	setup = (struct hc_setup) { .frames = e->buffer.frames, .placement = e->placement };
 	hc_setup_free(&setup);

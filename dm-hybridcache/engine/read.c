@@ -75,16 +75,15 @@ static void fill_around(struct hc_engine *e, const struct hc_request *rq, struct
 		guess(e, f->page + 1, round_up(f->page + 1, extent));
 }
 
-static void tell_policies(struct hc_engine *e, const struct hc_request *rq, struct hc_frame *f,
-			  struct hc_slot *slot, enum hc_tier source)
+void hc_read_tell_placement(struct hc_engine *e, u64 page, struct hc_slot *slot,
+			    enum hc_tier source, bool guessed)
 {
 	struct hc_placement *p = e->placement;
 
-	if (f->guessed || (slot && slot->is.guessed)) {
+	if (guessed || (slot && slot->is.guessed)) {
 		e->stats.read_around_hits++;
 		if (p->type->guessed_right)
-			p->type->guessed_right(p, f->page);
-		f->guessed = false;
+			p->type->guessed_right(p, page);
 	}
 	if (slot) {
 		slot->is.guessed = false;
@@ -92,7 +91,14 @@ static void tell_policies(struct hc_engine *e, const struct hc_request *rq, stru
 	}
 
 	if (p && p->type->reference)
-		p->type->reference(p, f->page, false, source, slot);
+		p->type->reference(p, page, false, source, slot);
+}
+
+static void tell_policies(struct hc_engine *e, const struct hc_request *rq, struct hc_frame *f,
+			  struct hc_slot *slot, enum hc_tier source)
+{
+	hc_read_tell_placement(e, f->page, slot, source, f->guessed);
+	f->guessed = false;
 	hc_frame_reference(e, f, hc_request_position(rq, f->page) | (slot ? HC_REF_CACHED : 0));
 }
 

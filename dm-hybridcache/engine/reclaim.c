@@ -282,7 +282,12 @@ static void release(struct hc_engine *e)
 		hc_marks_purge(e, r->purged);
 		r->purged += hc_geometry(e)->segment_blocks;
 		hc_kick(e);
-		if (r->purged == r->released)
+		if (r->purged < r->released)
+			return;
+		r->stage = HC_RELEASE_READERS;
+		fallthrough;
+	case HC_RELEASE_READERS:
+		if (!hc_direct_reads_below(e, r->released))
 			discard_or_free(e);
 		return;
 	case HC_RELEASE_DISCARD:

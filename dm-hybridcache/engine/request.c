@@ -154,7 +154,7 @@ static void start(struct hc_engine *e, struct hc_request *rq)
 	} else if (rq->op == HC_OP_DISCARD) {
 		hc_request_wait(rq, &e->requests.discards.queue);
 		hc_kick(e);
-	} else {
+	} else if (rq->op != HC_OP_READ || !hc_direct_start(e, rq)) {
 		run(e, rq);
 	}
 }

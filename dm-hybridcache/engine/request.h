@@ -9,6 +9,7 @@
 #ifndef HC_ENGINE_REQUEST_H
 #define HC_ENGINE_REQUEST_H
 
+#include "engine/index.h"
 #include "engine/io.h"
 
 enum hc_stage {
@@ -108,6 +109,9 @@ static inline u64 hc_request_end(const struct hc_request *rq)
 
 /* read.c and write.c. Running a request may drop the lock. */
 bool hc_read_passes(struct hc_engine *e, const struct hc_request *rq);
+/* @guessed: its frame, if it has one, was read around a miss. */
+void hc_read_tell_placement(struct hc_engine *e, u64 page, struct hc_slot *slot,
+			    enum hc_tier source, bool guessed);
 void hc_read_run(struct hc_engine *e, struct hc_request *rq);
 void hc_write_run(struct hc_engine *e, struct hc_request *rq);
 void hc_write_run_through(struct hc_engine *e, struct hc_request *rq);

@@ -64,7 +64,7 @@ static u64 ram_needed(const struct hc_config *config, const struct hc_geometry *
 	struct hc_frames frames = size_frames(config, g);
 	struct hc_placement_setup placement;
 	u64 bytes = sizeof(struct hc_engine) + hc_frames_bytes(&frames) + hc_fills_bytes(l.jobs) +
-		    l.jobs * sizeof(struct hc_extent);
+		    hc_direct_bytes(l.jobs) + l.jobs * sizeof(struct hc_extent);
 
 	if (!g)
 		return bytes;

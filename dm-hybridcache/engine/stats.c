@@ -38,6 +38,7 @@ void hc_engine_stats(struct hc_engine *e, struct hc_stats *s)
 	const struct hc_buffer *b = &e->buffer;
 
 	spin_lock(&e->lock);
+	hc_direct_reap(e);
 	*s = e->stats;
 	s->state = hc_state(e);
 	s->cache_pages = (u64)g->nr_segments * g->record_blocks;

@@ -79,6 +79,7 @@ static void work(struct work_struct *work)
 	e->working = true;
 	e->kicked = false;
 
+	hc_direct_reap(e);
 	hc_io_step(e);
 	if (e->phase != HC_HALTED)
 		step_all(e);

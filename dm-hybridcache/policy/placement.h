@@ -84,6 +84,12 @@ struct hc_placement_type {
 	/* The page was discarded or overwritten by a stream, and is not cached any more. */
 	void (*forget)(struct hc_placement *p, u64 page);
 
+	/*
+	 * A read begins at a cached page that is not in the buffer. True lets it
+	 * pass the buffer by, unseen by the buffer policy.
+	 */
+	bool (*skips_buffer)(struct hc_placement *p, u64 page);
+
 	/* On a read miss: the size of the aligned extent to read, a power of two, in pages. */
 	unsigned int (*read_around)(struct hc_placement *p, u64 page);
 

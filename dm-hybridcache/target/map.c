@@ -50,6 +50,21 @@ static void copy_to_request(struct hc_request *rq, const void *from, unsigned in
 	}
 }
 
+static bool lend_blocks(struct hc_request *rq, void **blocks)
+{
+	struct bio *bio = to_bio(rq);
+	struct bvec_iter iter = bio->bi_iter;
+
+	for (; iter.bi_size; bio_advance_iter_single(bio, &iter, HC_PAGE_SIZE)) {
+		struct bio_vec bv = bio_iter_iovec(bio, iter);
+
+		if (bv.bv_len < HC_PAGE_SIZE || bv.bv_offset % HC_PAGE_SIZE || PageHighMem(bv.bv_page))
+			return false;
+		*blocks++ = bvec_virt(&bv);
+	}
+	return true;
+}
+
 static void end_request(struct hc_request *rq, int error)
 {
 	struct bio *bio = to_bio(rq);
@@ -61,6 +76,7 @@ static void end_request(struct hc_request *rq, int error)
 const struct hc_host_ops hc_host_ops = {
 	.copy_from_request = copy_from_request,
 	.copy_to_request = copy_to_request,
+	.lend_blocks = lend_blocks,
 	.end_request = end_request,
 	.health_changed = hc_volume_health_changed,
 };

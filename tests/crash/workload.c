@@ -55,6 +55,15 @@ static void copy_to_request(struct hc_request *rq, const void *from, unsigned in
 	memcpy(next_bytes(to_request(rq), bytes), from, bytes);
 }
 
+static bool lend_blocks(struct hc_request *rq, void **blocks)
+{
+	u32 i;
+
+	for (i = 0; i < rq->sectors / HC_PAGE_SECTORS; i++)
+		blocks[i] = to_request(rq)->data + i * HC_PAGE_SIZE;
+	return !one_in(8);
+}
+
 static void tell_model(struct request *r, int error)
 {
 	struct hc_request *rq = &r->rq;
@@ -94,6 +103,7 @@ static void end_request(struct hc_request *rq, int error)
 const struct hc_host_ops workload_ops = {
 	.copy_from_request = copy_from_request,
 	.copy_to_request = copy_to_request,
+	.lend_blocks = lend_blocks,
 	.end_request = end_request,
 };
 

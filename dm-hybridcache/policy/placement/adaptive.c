@@ -7,6 +7,9 @@
  * page must have been asked for twice lately, so that one-off reads do not push
  * out what has proved useful. The ghost filter remembers a byte for each.
  *
+ * The buffer. Passing through it costs a cached read a copy and a wake-up, so a
+ * page does so only when it is read again soon enough to have been found there.
+ *
  * Reading around. A disk reads 64 KiB in little more time than 4, but the other
  * pages take room in the cache. They are worth it in a region that misses far
  * more often than the volume does as a whole, for as long as such guesses come
@@ -48,6 +51,8 @@ struct adaptive {
 	const struct hc_costs *costs;
 	u8 *ghosts;
 	u32 nr_ghosts;
+	u8 *skipped;		/* tags of the last pages that passed the buffer by */
+	u32 nr_skipped;
 
 	/* All counts are halved at the end of an epoch. */
 	u32 epoch_misses;
@@ -67,27 +72,37 @@ static struct adaptive *to_adaptive(struct hc_placement *p)
 	return container_of(p, struct adaptive, base);
 }
 
-static u8 *ghost_of(const struct adaptive *a, u64 page, u8 *tag)
+static u8 *find_tag(u8 *table, u32 size, u64 page, u8 *tag)
 {
 	/* Multiplying twice keeps the tag independent of the place. */
 	u64 hash = hash_64(page, 32);
 
 	*tag = hash_64(hash ^ page, 32) % (GHOST_AGAIN - 1) + 1;
-	return &a->ghosts[hash * a->nr_ghosts >> 32];
+	return &table[hash * size >> 32];
 }
 
 static void note_ghost(struct adaptive *a, u64 page)
 {
-	u8 tag, *ghost = ghost_of(a, page, &tag);
+	u8 tag, *ghost = find_tag(a->ghosts, a->nr_ghosts, page, &tag);
 
 	*ghost = (*ghost & ~GHOST_AGAIN) == tag ? tag | GHOST_AGAIN : tag;
 }
 
 static bool has_come_again(const struct adaptive *a, u64 page)
 {
-	u8 tag, *ghost = ghost_of(a, page, &tag);
+	u8 tag, *ghost = find_tag(a->ghosts, a->nr_ghosts, page, &tag);
 
 	return *ghost == (tag | GHOST_AGAIN);
+}
+
+static bool adaptive_skips_buffer(struct hc_placement *p, u64 page)
+{
+	struct adaptive *a = to_adaptive(p);
+	u8 tag, *last = find_tag(a->skipped, a->nr_skipped, page, &tag);
+	bool again = *last == tag;
+
+	*last = tag;
+	return !again;
 }
 
 static struct region *region_of(struct adaptive *a, u64 page)
@@ -168,7 +183,8 @@ static u32 count_ghosts(const struct hc_placement_setup *setup)
 
 static u64 adaptive_bytes(const struct hc_placement_setup *setup)
 {
-	return sizeof(struct adaptive) + count_ghosts(setup) + NR_REGIONS * sizeof(struct region);
+	return sizeof(struct adaptive) + count_ghosts(setup) + setup->buffer_pages +
+	       NR_REGIONS * sizeof(struct region);
 }
 
 static void adaptive_destroy(struct hc_placement *p)
@@ -176,6 +192,7 @@ static void adaptive_destroy(struct hc_placement *p)
 	struct adaptive *a = to_adaptive(p);
 
 	kvfree(a->ghosts);
+	kvfree(a->skipped);
 	kvfree(a->regions);
 	kfree(a);
 }
@@ -190,14 +207,16 @@ static struct hc_placement *adaptive_create(const struct hc_placement_type *type
 	a->base.type = type;
 	a->costs = setup->costs;
 	a->nr_ghosts = count_ghosts(setup);
+	a->nr_skipped = setup->buffer_pages;
 	a->epoch_misses = clamp(setup->cache_pages / 4, 1U, 4U * NR_REGIONS);
 	a->left_in_epoch = a->epoch_misses;
 	a->volume_regions = setup->volume_pages / REGION_PAGES + 1;
 	a->guess_window = setup->cache_pages / 4 + 4;
 
 	a->ghosts = kvzalloc(a->nr_ghosts, GFP_KERNEL | __GFP_NOWARN);
+	a->skipped = kvzalloc(a->nr_skipped, GFP_KERNEL | __GFP_NOWARN);
 	a->regions = kvcalloc(NR_REGIONS, sizeof(*a->regions), GFP_KERNEL);
-	if (a->ghosts && a->regions)
+	if (a->ghosts && a->skipped && a->regions)
 		return &a->base;
 	adaptive_destroy(&a->base);
 	return NULL;
@@ -214,6 +233,7 @@ const struct hc_placement_type hc_placement_adaptive = {
 	.destroy = adaptive_destroy,
 	.place = adaptive_place,
 	.reference = adaptive_reference,
+	.skips_buffer = adaptive_skips_buffer,
 	.read_around = adaptive_read_around,
 	.guessed_right = adaptive_guessed_right,
 };

@@ -50,6 +50,17 @@ static void copy_to_request(struct hc_request *rq, const void *from, unsigned in
 {
 }
 
+/* Every page of the volume holds zeros, so the reads can share one. */
+static bool lend_blocks(struct hc_request *rq, void **blocks)
+{
+	static u8 block[HC_PAGE_SIZE];
+	u32 i;
+
+	for (i = 0; i < rq->sectors / HC_PAGE_SECTORS; i++)
+		blocks[i] = block;
+	return true;
+}
+
 static void end_request(struct hc_request *rq, int error)
 {
 	struct request *request = container_of(rq, struct request, rq);
@@ -69,6 +80,7 @@ static void end_passing(struct hc_io *io)
 static const struct hc_host_ops host_ops = {
 	.copy_from_request = copy_from_request,
 	.copy_to_request = copy_to_request,
+	.lend_blocks = lend_blocks,
 	.end_request = end_request,
 };
 
