@@ -9,8 +9,29 @@ struct copy {
 	struct hc_super super;
 	int error;
 	bool has_print;
+	bool overwritten;
 	void *blocks[HC_SUPER_BLOCKS];
 };
+
+/* What mkswap, pvcreate and fdisk leave. They change so little that it could pass for damage. */
+static bool has_foreign_signature(const void *block)
+{
+	static const struct {
+		u32 offset;
+		const char *magic;
+	} signatures[] = {
+		{ HC_PAGE_SIZE - 10, "SWAPSPACE2" },
+		{ HC_SECTOR_SIZE, "LABELONE" },
+		{ HC_SECTOR_SIZE - 2, "\x55\xaa" },
+	};
+	u32 i;
+
+	for (i = 0; i < ARRAY_SIZE(signatures); i++)
+		if (!memcmp(block + signatures[i].offset, signatures[i].magic,
+			    strlen(signatures[i].magic)))
+			return true;
+	return false;
+}
 
 static void read_copy(struct hc_disk *cache, u32 number, struct copy *c)
 {
@@ -21,6 +42,7 @@ static void read_copy(struct hc_disk *cache, u32 number, struct copy *c)
 		return;
 	c->error = hc_sync_read(cache, sector, HC_PAGE_SECTORS, c->blocks) ? -EIO :
 		   hc_super_decode(c->blocks[0], &c->super);
+	c->overwritten = c->error != -EIO && has_foreign_signature(c->blocks[0]);
 	c->has_print = !c->error &&
 		       !hc_sync_read(cache, sector + HC_PAGE_SECTORS,
 				     HC_PRINT_BLOCKS * HC_PAGE_SECTORS, c->blocks + 1) &&
@@ -37,6 +59,13 @@ static bool is_better(const struct copy *a, const struct copy *b)
 	return a->super.sequence > b->super.sequence;
 }
 
+static int refuse_foreign(struct hc_disk *cache, struct hc_reason *why)
+{
+	return hc_refuse(why, -EMEDIUMTYPE,
+			 "%s holds something other than a cache; zero its first 2 MiB if that may be destroyed",
+			 cache->name);
+}
+
 /* Is the first MiB zero from @block on? */
 static int check_blank(struct hc_disk *cache, u64 block, void **blocks, struct hc_reason *why)
 {
@@ -50,9 +79,7 @@ static int check_blank(struct hc_disk *cache, u64 block, void **blocks, struct h
 			return hc_refuse(why, -EIO, "cannot read cache %s", cache->name);
 		for (i = 0; i < nr; i++)
 			if (memchr_inv(blocks[i], 0, HC_PAGE_SIZE))
-				return hc_refuse(why, -EMEDIUMTYPE,
-						 "%s holds something other than a cache; zero its first 2 MiB if that may be destroyed",
-						 cache->name);
+				return refuse_foreign(cache, why);
 	}
 	return hc_refuse(why, -ENODATA, "%s is blank: it holds no cache", cache->name);
 }
@@ -64,6 +91,8 @@ static bool either(const struct copy *copies, int error)
 
 static int judge(struct hc_disk *cache, struct copy *copies, struct hc_reason *why)
 {
+	if (copies[0].overwritten)
+		return refuse_foreign(cache, why);
 	if (either(copies, -EPROTONOSUPPORT))
 		return hc_refuse(why, -EPROTONOSUPPORT,
 				 "cache %s was written by a later release of dm-hybridcache",

@@ -164,6 +164,33 @@ static void swapped_devices_are_refused(struct kunit *test)
 	expect_refusal(test, -EMEDIUMTYPE, "swapped");
 }
 
+/* These leave the second superblock whole, and the rest of the first MiB zero. */
+static void a_cache_with_another_signature_is_refused(struct kunit *test)
+{
+	struct volume *v = test->priv;
+	u8 *block, own[HC_PAGE_SIZE];
+
+	volume_stop(v);
+	block = disk_at(&v->cache, 0);
+	memcpy(own, block, sizeof(own));
+
+	memset(block, 0, 2 * HC_SECTOR_SIZE);
+	memcpy(block + 4086, "SWAPSPACE2", 10);
+	expect_refusal(test, -EMEDIUMTYPE, "something other than a cache");
+
+	memset(block, 0, HC_PAGE_SIZE);
+	memcpy(block + 512, "LABELONE", 8);
+	expect_refusal(test, -EMEDIUMTYPE, "something other than a cache");
+
+	/* A partition table keeps what it takes for boot code. */
+	memcpy(block, own, sizeof(own));
+	memcpy(block + 510, "\x55\xaa", 2);
+	expect_refusal(test, -EMEDIUMTYPE, "something other than a cache");
+
+	memset(block, 0xa5, HC_PAGE_SIZE);
+	expect_start(test, NR_CLEAN, NR_DIRTY);
+}
+
 static void a_volume_may_hold_a_superblock(struct kunit *test)
 {
 	struct volume *v = test->priv;
@@ -299,6 +326,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(an_older_generation_is_accepted),
 	KUNIT_CASE(only_stale_discard_accepts_another_origin),
 	KUNIT_CASE(swapped_devices_are_refused),
+	KUNIT_CASE(a_cache_with_another_signature_is_refused),
 	KUNIT_CASE(a_volume_may_hold_a_superblock),
 	KUNIT_CASE(a_later_format_is_refused),
 	KUNIT_CASE(a_discard_does_not_make_an_unflushed_page_clean),

@@ -50,9 +50,10 @@ a_cache_that_holds_something_else() {
 	refuses 'ssd holds something other than a cache' start
 }
 
-a_filesystem_made_over_an_old_cache() {
+# Takes the command that does it.
+an_old_cache_has_been_put_to_another_use() {
 	leave_dirty
-	mkfs.ext4 -q -E nodiscard /dev/ssd
+	"$@" /dev/ssd
 	refuses 'ssd holds something other than a cache' start
 }
 
@@ -159,7 +160,8 @@ stale_keep_lets_only_dirty_pages_override_the_origin() {
 modprobe dm-hybridcache
 run_test bad_words
 run_test a_cache_that_holds_something_else
-run_test a_filesystem_made_over_an_old_cache
+run_test an_old_cache_has_been_put_to_another_use mkfs.ext4 -q -E nodiscard
+run_test_once an_old_cache_has_been_put_to_another_use mkswap -q
 run_test too_small_a_cache_or_too_little_ram
 run_test devices_in_use
 run_test the_wrong_origin_or_swapped_devices
