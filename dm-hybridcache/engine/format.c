@@ -308,6 +308,18 @@ static bool sizes_make_sense(const struct hc_geometry *g, const struct hc_header
 	       hc_lsn_offset(g, header->lsn) + header->nr_slots < g->record_blocks;
 }
 
+u32 hc_header_sectors(u32 nr_entries, u32 block_sectors)
+{
+	return round_up(DIV_ROUND_UP(header_bytes(nr_entries), HC_SECTOR_SIZE), block_sectors);
+}
+
+u32 hc_header_claimed_entries(const void *block)
+{
+	const struct hc_disk_header *d = block;
+
+	return le16_to_cpu(d->nr_entries);
+}
+
 bool hc_header_decode(const struct hc_super *super, void *const *blocks, u64 lsn,
 		      struct hc_header *header)
 {

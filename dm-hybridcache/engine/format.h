@@ -252,6 +252,11 @@ void hc_entry_decode(void *const *blocks, u32 i, struct hc_entry *entry);
 void hc_header_encode(const struct hc_super *super, const struct hc_header *header,
 		      void *const *blocks);
 
+/* The sectors to read for so many entries, from a disk with this logical block. */
+u32 hc_header_sectors(u32 nr_entries, u32 block_sectors);
+/* From the first block of what may not be a header at all. */
+u32 hc_header_claimed_entries(const void *block);
+
 /* True if @blocks are whole, make sense, and were written by this volume for @lsn. */
 bool hc_header_decode(const struct hc_super *super, void *const *blocks, u64 lsn,
 		      struct hc_header *header);

@@ -12,6 +12,29 @@ static int finish_summary(struct hc_scan_summary *summary)
 	return summary->io.io.error;
 }
 
+/* Room for an entry for each slot. The marks may need more, but seldom much. */
+static u32 usual_summary_sectors(const struct hc_engine *e)
+{
+	const struct hc_geometry *g = hc_geometry(e);
+
+	return hc_header_sectors(g->record_blocks, e->host.cache->block_sectors);
+}
+
+/* Reads the entries that the first read has left out, if there are any. */
+static int complete_summary(struct hc_engine *e, struct hc_scan_summary *summary)
+{
+	const struct hc_geometry *g = hc_geometry(e);
+	u32 entries = min(hc_header_claimed_entries(summary->blocks[0]), g->summary_entries);
+	u32 end = hc_header_sectors(entries, e->host.cache->block_sectors);
+	u32 start = usual_summary_sectors(e);
+
+	if (end <= start)
+		return 0;
+	e->stats.activation_read_bytes += (end - start) * HC_SECTOR_SIZE;
+	return hc_sync_read(e->host.cache, hc_lsn_sector(g, summary->lsn) + start, end - start,
+			    summary->blocks + start / HC_PAGE_SECTORS);
+}
+
 static struct hc_scan_summary *start_summary(struct hc_scan *s, u64 lsn)
 {
 	struct hc_engine *e = s->engine;
@@ -26,9 +49,9 @@ static struct hc_scan_summary *start_summary(struct hc_scan *s, u64 lsn)
 	summary->lsn = lsn;
 	summary->known = true;
 	summary->pending = true;
-	e->stats.activation_read_bytes += g->summary_blocks * HC_PAGE_SIZE;
+	e->stats.activation_read_bytes += usual_summary_sectors(e) * HC_SECTOR_SIZE;
 	hc_sync_start(&summary->io, e->host.cache, HC_OP_READ, hc_lsn_sector(g, lsn),
-		      g->summary_blocks * HC_PAGE_SECTORS, summary->blocks);
+		      usual_summary_sectors(e), summary->blocks);
 	return summary;
 }
 
@@ -44,7 +67,8 @@ void **hc_scan_summary(struct hc_scan *s, u64 lsn, u64 ahead, struct hc_header *
 		start_summary(s, first + i * g->segment_blocks);
 
 	cond_resched();
-	if (finish_summary(summary) || !hc_header_decode(super, summary->blocks, first, header))
+	if (finish_summary(summary) || complete_summary(s->engine, summary) ||
+	    !hc_header_decode(super, summary->blocks, first, header))
 		return NULL;
 	return summary->blocks;
 }

@@ -56,6 +56,8 @@ static void submit(struct hc_disk *hc, struct hc_io *io)
 		d->flushes++;
 	else if (!io->error)
 		transfer(d, io);
+	if (io->op == HC_OP_READ)
+		d->sectors_read += io->sectors;
 	if (io->op == HC_OP_WRITE) {
 		d->changes++;
 		if (touches_unreadable)

@@ -15,6 +15,7 @@ struct disk {
 	u8 **blocks;		/* NULL where nothing has been written */
 	u64 changes;		/* writes of any kind */
 	u64 flushes;
+	u64 sectors_read;
 	u64 unreadable;		/* a sector, until it is written; or NO_SECTOR */
 };
 
