@@ -123,6 +123,8 @@ extern struct world world;
 extern const struct hc_host_ops workload_ops;
 
 void workload_draw_mix(void);
+/* Is this the memory of a request? */
+bool workload_owns(const void *data);
 bool workload_can_submit(void);
 void workload_submit(void);
 /* Makes the next requests read all that the workload can reach. */

@@ -23,6 +23,27 @@ struct write {
 
 static const char *const op_names[] = { "read", "write", "flush", "discard", "zero" };
 
+static bool changes_data(const struct hc_io *io)
+{
+	return io->op != HC_OP_READ && io->op != HC_OP_FLUSH;
+}
+
+/* The user could look at its memory before the engine has verified it. */
+static void check_no_glimpse(const struct disk *d, const struct hc_io *write)
+{
+	u32 i;
+
+	for (i = 0; i < d->nr_pending; i++) {
+		const struct hc_io *io = d->pending[i].io;
+
+		if (io->op == HC_OP_READ && workload_owns(io->blocks[0]) &&
+		    io->sector < write->sector + write->sectors &&
+		    write->sector < io->sector + io->sectors)
+			fail("%s: sector %llu changes while it is read into a request", d->disk.name,
+			     io->sector);
+	}
+}
+
 static void submit(struct hc_disk *disk, struct hc_io *io)
 {
 	struct disk *d = container_of(disk, struct disk, disk);
@@ -34,6 +55,8 @@ static void submit(struct hc_disk *disk, struct hc_io *io)
 		     io->sector);
 	if (d->nr_pending == MAX_DISK_IOS)
 		fail("%s: too much I/O in flight", disk->name);
+	if (changes_data(io))
+		check_no_glimpse(d, io);
 	if (io->op == HC_OP_WRITE && io->sector >= HC_LABEL_BYTES / SECTOR)
 		d->last_append = io->sector;
 
@@ -170,11 +193,6 @@ void disk_step(struct disk *d)
 		note("%s: %s %llu+%u (block %llu): %d", d->disk.name, op_names[p.io->op],
 		     p.io->sector, p.io->sectors, p.io->sector / HC_PAGE_SECTORS, p.io->error);
 	p.io->end(p.io);
-}
-
-static bool changes_data(const struct hc_io *io)
-{
-	return io->op != HC_OP_READ && io->op != HC_OP_FLUSH;
 }
 
 bool disk_unsettled_below(const struct disk *d, u64 sector)

@@ -173,6 +173,11 @@ static void draw_request(struct hc_request *rq)
 	rq->fua = rq->op == HC_OP_WRITE && one_in(mix.fua_one_in);
 }
 
+bool workload_owns(const void *data)
+{
+	return (uintptr_t)data - (uintptr_t)requests < sizeof(requests);
+}
+
 bool workload_can_submit(void)
 {
 	return world.budget && world.in_flight < world.depth && !world.crashed;
