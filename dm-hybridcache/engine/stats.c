@@ -78,8 +78,8 @@ void hc_engine_identity(struct hc_engine *e, struct hc_identity *identity)
 	spin_unlock(&e->lock);
 }
 
-/* Looks at the rest of the cursor's segment, and returns the slot that it stops at. */
-static struct hc_slot *next_dirty(struct hc_engine *e, u64 *cursor)
+/* Looks no further than the end of the cursor's segment. */
+static bool next_dirty_slot(struct hc_engine *e, u64 *cursor, u64 *page)
 {
 	const struct hc_geometry *g = hc_geometry(e);
 	u64 end = hc_lsn_segment(g, *cursor) + g->segment_blocks;
@@ -87,23 +87,43 @@ static struct hc_slot *next_dirty(struct hc_engine *e, u64 *cursor)
 	while (*cursor < end) {
 		struct hc_slot *slot = &e->index.slots[(*cursor)++];
 
+		*page = slot->is.page;
 		if (hc_slot_dirty(slot))
-			return slot;
+			return true;
 	}
-	return NULL;
+	return false;
+}
+
+/* Looks at one frame. The cursor counts the frames after the slots. */
+static bool next_stuck_frame(struct hc_engine *e, u64 *cursor, u64 *page)
+{
+	const struct hc_frame *f = &e->buffer.frames.array[(*cursor)++ - hc_geometry(e)->log_blocks];
+
+	*page = f->page;
+	return f->stuck && !hc_slot_dirty(hc_index_find(&e->index, f->page));
+}
+
+static bool cursor_at_end(const struct hc_engine *e, u64 cursor)
+{
+	u64 slots = hc_geometry(e)->log_blocks;
+
+	return cursor >= slots + (e->buffer.nr_stuck ? e->buffer.frames.nr : 0);
 }
 
 bool hc_engine_next_dirty(struct hc_engine *e, u64 *cursor, u64 *page)
 {
-	struct hc_slot *slot = NULL;
+	bool found = false;
 
-	while (!slot && *cursor < hc_geometry(e)->log_blocks) {
-		spin_lock(&e->lock);
-		slot = next_dirty(e, cursor);
-		if (slot)
-			*page = slot->is.page;
+	spin_lock(&e->lock);
+	while (!found && !cursor_at_end(e, *cursor)) {
+		if (*cursor < hc_geometry(e)->log_blocks)
+			found = next_dirty_slot(e, cursor, page);
+		else
+			found = next_stuck_frame(e, cursor, page);
 		spin_unlock(&e->lock);
 		cond_resched();
+		spin_lock(&e->lock);
 	}
-	return slot;
+	spin_unlock(&e->lock);
+	return found;
 }

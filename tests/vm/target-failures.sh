@@ -131,6 +131,26 @@ a_flipped_bit_is_never_served() {
 	drain_and_check
 }
 
+# Whole pages that are not in RAM are read straight into the caller's memory.
+a_direct_read_is_verified() {
+	make_disks
+	start
+	printf '%-4096s' "$MARK" >page
+	dd if=page of="$V" bs=4k seek=1040 oflag=direct status=none
+	flush
+	message drain
+	stop
+	start
+	dd if="$V" bs=4k skip=1040 count=1 iflag=direct status=none | cmp - page
+	expect_value read_hits -eq 1
+	expect_value buffered_pages -eq 0
+	stop
+	flip_near "$MARK" 100
+	start
+	dd if="$V" bs=4k skip=1040 count=1 iflag=direct status=none | cmp - page
+	expect_value checksum_errors -eq 1
+}
+
 one_superblock_is_enough() {
 	local byte
 
@@ -162,6 +182,15 @@ records_stand_in_for_a_summary() {
 	load check "$V" 2048 64
 }
 
+pages_stuck_in_ram_are_listed() {
+	start_filled
+	set_disk ssd dead 1
+	set_disk hdd bad_writes $((4096 * 8))-$((4098 * 8 - 1))
+	load write "$V" 4096 4
+	! flush || fail "the flush has hidden the pages that are stuck"
+	expect "$(message list_dirty 0 | sort)" = "$(seq 2048 2111; seq 4096 4097; echo end)"
+}
+
 a_volume_on_dead_disks_can_be_removed() {
 	make_disks
 	start
@@ -179,7 +208,9 @@ run_test_once a_bad_origin_sector_keeps_its_page_dirty
 run_test_once an_unreadable_origin_sector_fails_only_its_readers
 run_test_once a_flipped_bit_is_never_served clean
 run_test_once a_flipped_bit_is_never_served dirty
+run_test a_direct_read_is_verified
 run_test_once one_superblock_is_enough
 run_test_once records_stand_in_for_a_summary
+run_test_once pages_stuck_in_ram_are_listed
 run_test a_volume_on_dead_disks_can_be_removed
 finish
