@@ -107,6 +107,7 @@ static const struct job {
 	FACE("intel-x25m", 35601, 2547, 259, 81, 8000),
 	FACE("intel-x25e", 38427, 5057, 259, 195, 8000),
 	FACE("cheetah-15k", 409, 343, 156, 154, 1500),
+	FACE("cheetah-raid0", 2598, 2502, 848, 843, 1500),
 	/* 915, 108987, 21470 and 10983 thousand cycles at 2.26 GHz. */
 	{ "samsung-mcaqe", "single reads", 2470, RANDOM(READ, 1, 2048, 100) },
 	{ "samsung-mcaqe", "single writes", 21, RANDOM(WRITE, 1, 2048, 100) },
@@ -242,9 +243,29 @@ static void a_stream_does_not_starve_a_far_request(struct kunit *test)
 	KUNIT_EXPECT_LT(test, bench->now, NANDEMU_DISK_MAX_WAIT_NS + 40 * NSEC_PER_MSEC);
 }
 
+static void an_array_moves_the_arms_that_a_request_spans(struct kunit *test)
+{
+	/* Where in a row of eight stripes, in sectors; how long; and on how many disks. */
+	static const u32 requests[][3] = {
+		{ 0, 128, 1 }, { 127, 2, 2 }, { 130, 300, 3 }, { 1000, 100, 2 }, { 5, 2000, 8 },
+	};
+	struct bench *bench = create(test, profile("cheetah-raid0", 2048));
+	struct nandemu_stats stats;
+	u64 seeks = 0;
+	u32 i;
+
+	for (i = 0; i < ARRAY_SIZE(requests); i++) {
+		latency(bench, NANDEMU_READ, (i + 1) * 100 * MIB + requests[i][0], requests[i][1]);
+		nandemu_model_stats(bench->model, &stats);
+		seeks += requests[i][2];
+		KUNIT_EXPECT_EQ(test, stats.seeks, seeks);
+	}
+	KUNIT_EXPECT_EQ(test, stats.requests[NANDEMU_READ], ARRAY_SIZE(requests));
+}
+
 static void a_write_cache_moves_the_wait_to_the_flush_but_not_for_fua(struct kunit *test)
 {
-	static const char *const names[] = { "hdd-7200", "sata-ssd" };
+	static const char *const names[] = { "hdd-7200", "cheetah-raid0", "sata-ssd" };
 	unsigned int i;
 
 	for (i = 0; i < ARRAY_SIZE(names); i++) {
@@ -342,6 +363,7 @@ static struct kunit_case device_model_cases[] = {
 	KUNIT_CASE(part_of_a_physical_block_costs_a_turn),
 	KUNIT_CASE(a_single_read_seeks_less_on_a_short_stroke),
 	KUNIT_CASE(a_stream_does_not_starve_a_far_request),
+	KUNIT_CASE(an_array_moves_the_arms_that_a_request_spans),
 	KUNIT_CASE(a_write_cache_moves_the_wait_to_the_flush_but_not_for_fua),
 	KUNIT_CASE(flash_takes_small_writes_faster_in_order),
 	KUNIT_CASE_SLOW(garbage_collection_slows_a_used_ssd_until_it_is_written_in_order),

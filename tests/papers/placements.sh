@@ -37,11 +37,8 @@ run_cost_aware() {
 		set-{a,b} set-{a,b}-adaptive
 }
 
-# The paper's RAID-0 does 2,598 random reads or 2,502 writes a second. It has no
-# profile, so its time is worked out from the commands that it gets.
 run_face() {
-	local throughput='def rate: 1 / ([.cache_seconds,
-		.origin_reads / 2598 + .origin_writes / 2502] | max);'
+	local throughput='def rate: 1 / ([.cache_seconds, .origin_seconds] | max);'
 	local paper='{
 		lc: [[72.9, 83.7, 89.3], [51.8, 68.8, 78.6]],
 		mvfifo: [[65.5, 76.4, 80.5], [46.3, 60.1, 65.0]],
@@ -53,7 +50,8 @@ run_face() {
 
 	plotted face cache_hit_ratio --workload tpcc,pages=128000,steps=60000 --warmup 50% \
 		--buffer lru --buffer-pages 512 --placement lc,mvfifo,gr,gsc,tac,exadata \
-		--cache-pages 5120,15360,25600 --origin-profile ram --cache-profile samsung-470 --depth 32
+		--cache-pages 5120,15360,25600 --origin-profile cheetah-raid0 \
+		--cache-profile samsung-470 --depth 32
 	table face-hits "$paper"' beside(0; .cache_hit_ratio)' face
 	table face-writes "$paper"' beside(1; .write_reduction)' face
 	table face-throughput "$throughput"' . as $runs |

@@ -33,6 +33,7 @@ struct nandemu_command {
 	struct list_head node;
 	u64 track;
 	u32 angle;
+	u8 parts;
 	bool cached;
 };
 

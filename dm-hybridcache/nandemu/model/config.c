@@ -58,5 +58,9 @@ const char *nandemu_config_check(const struct nandemu_config *config)
 		return "the size is not a multiple of logical_block_size";
 	if (config->medium == NANDEMU_DISK && config->full_seek_us < config->track_seek_us)
 		return "full_seek_us is less than track_seek_us";
+	if (config->medium != NANDEMU_DISK && config->disks > 1)
+		return "only rotating disks make an array";
+	if (!is_power_of_2(config->stripe_kb))
+		return "stripe_kb is not a power of two";
 	return config->medium == NANDEMU_FLASH ? check_flash(config) : NULL;
 }

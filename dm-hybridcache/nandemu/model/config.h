@@ -51,7 +51,9 @@
 	X(transfer_mbps, 1, 10000)			\
 	X(track_seek_us, 0, 100000)			\
 	X(full_seek_us, 0, 100000)			\
-	X(stroke_mb, 0, 1U << 30)
+	X(stroke_mb, 0, 1U << 30)			\
+	X(disks, 1, 32)					\
+	X(stripe_kb, 4, 16384)
 
 enum nandemu_medium {
 	NANDEMU_RAM,

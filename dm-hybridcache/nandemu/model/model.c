@@ -5,6 +5,7 @@
 #include "disk.h"
 #include "flash.h"
 #include "model.h"
+#include "raid.h"
 
 struct nandemu_model {
 	struct nandemu_config config;
@@ -12,7 +13,21 @@ struct nandemu_model {
 	struct list_head finished;	/* in order of completion */
 	struct nandemu_flash flash;	/* zeroed unless it is the medium */
 	struct nandemu_disk disk;	/* likewise */
+	struct nandemu_raid raid;	/* in its place, if there are several */
 };
+
+static int init_medium(struct nandemu_model *model)
+{
+	const struct nandemu_config *config = &model->config;
+
+	if (config->medium == NANDEMU_FLASH)
+		return nandemu_flash_init(&model->flash, config);
+	if (config->disks > 1)
+		return nandemu_raid_init(&model->raid, config, &model->finished);
+	if (config->medium == NANDEMU_DISK)
+		nandemu_disk_init(&model->disk, config, &model->finished);
+	return 0;
+}
 
 struct nandemu_model *nandemu_model_create(const struct nandemu_config *config)
 {
@@ -25,10 +40,7 @@ struct nandemu_model *nandemu_model_create(const struct nandemu_config *config)
 		return NULL;
 	model->config = *config;
 	INIT_LIST_HEAD(&model->finished);
-
-	if (config->medium == NANDEMU_DISK)
-		nandemu_disk_init(&model->disk, &model->config, &model->finished);
-	if (config->medium == NANDEMU_FLASH && nandemu_flash_init(&model->flash, &model->config)) {
+	if (init_medium(model)) {
 		nandemu_model_destroy(model);
 		return NULL;
 	}
@@ -40,6 +52,7 @@ void nandemu_model_destroy(struct nandemu_model *model)
 	if (!model)
 		return;
 	nandemu_flash_exit(&model->flash);
+	nandemu_raid_exit(&model->raid);
 	kvfree(model);
 }
 
@@ -57,7 +70,9 @@ void nandemu_model_prepare(struct nandemu_model *model, struct nandemu_command *
 
 void nandemu_model_queue(struct nandemu_model *model, struct nandemu_command *cmd)
 {
-	if (model->config.medium == NANDEMU_DISK)
+	if (model->raid.nr_disks)
+		nandemu_raid_queue(&model->raid, cmd);
+	else if (model->config.medium == NANDEMU_DISK)
 		nandemu_disk_queue(&model->disk, cmd);
 	else
 		nandemu_command_finish(cmd, cmd->done, &model->finished);
@@ -73,7 +88,8 @@ static struct nandemu_command *first_finished(const struct nandemu_model *model)
 u64 nandemu_model_next(const struct nandemu_model *model)
 {
 	const struct nandemu_command *cmd = first_finished(model);
-	u64 next = nandemu_disk_next(&model->disk);
+	u64 next = model->raid.nr_disks ? nandemu_raid_next(&model->raid) :
+					  nandemu_disk_next(&model->disk);
 
 	return cmd ? min(cmd->done, next) : next;
 }
@@ -82,7 +98,9 @@ struct nandemu_command *nandemu_model_reap(struct nandemu_model *model, u64 now)
 {
 	struct nandemu_command *cmd;
 
-	if (model->config.medium == NANDEMU_DISK)
+	if (model->raid.nr_disks)
+		nandemu_raid_advance(&model->raid, now);
+	else if (model->config.medium == NANDEMU_DISK)
 		nandemu_disk_advance(&model->disk, now);
 	cmd = first_finished(model);
 	if (!cmd || cmd->done > now)
@@ -107,7 +125,7 @@ bool nandemu_model_worn_out(const struct nandemu_model *model)
 void nandemu_model_stats(const struct nandemu_model *model, struct nandemu_stats *stats)
 {
 	*stats = model->stats;
-	stats->seeks = model->disk.seeks;
+	stats->seeks = model->disk.seeks + nandemu_raid_seeks(&model->raid);
 	if (model->flash.ftl)
 		ftl_get_stats(model->flash.ftl, &stats->ftl);
 }

@@ -21,6 +21,7 @@ static const struct nandemu_config defaults = {
 	.die_microwatts = 82500,
 
 	.rpm = 7200, .transfer_mbps = 190, .track_seek_us = 700, .full_seek_us = 15000,
+	.disks = 1, .stripe_kb = 64,
 };
 
 static void ram(struct nandemu_config *c)
@@ -103,7 +104,7 @@ static void sd_card(struct nandemu_config *c)
 }
 
 /*
- * The next four are from Table 1 of Kang, Lee and Moon (2012), and the last two
+ * The next five are from Table 1 of Kang, Lee and Moon (2012), and the last two
  * from Koltsidas and Viglas (2008).  The papers give speeds and not insides, so
  * these are values that yield those speeds, and not what the devices held.
  */
@@ -149,6 +150,14 @@ static void cheetah_15k(struct nandemu_config *c)
 	c->full_seek_us = 7500;
 }
 
+static void cheetah_raid0(struct nandemu_config *c)
+{
+	cheetah_15k(c);
+	c->disks = 8;
+	c->transfer_mbps = 106;
+	c->full_seek_us = 3900;
+}
+
 static void samsung_mcaqe(struct nandemu_config *c)
 {
 	slc_2k(c);
@@ -187,6 +196,7 @@ static const struct {
 	{ "intel-x25m", intel_x25m },
 	{ "intel-x25e", intel_x25e },
 	{ "cheetah-15k", cheetah_15k },
+	{ "cheetah-raid0", cheetah_raid0 },
 	{ "samsung-mcaqe", samsung_mcaqe },
 	{ "maxtor-6l300", maxtor_6l300 },
 };
