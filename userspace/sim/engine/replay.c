@@ -130,6 +130,9 @@ static void submit(struct replay *r, const struct trace_request *rq)
 	struct request *request;
 
 	wait_for_idle(r, 1);
+	/* Or writes that end in RAM would outrun the engine's worker, as no real writer does. */
+	while (shim_run_work(0))
+		;
 	note_busy_time(r);
 	r->last_submitted = ktime_get_ns();
 	request = r->idle[--r->nr_idle];
