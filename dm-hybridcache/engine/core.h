@@ -63,7 +63,7 @@ enum hc_phase {
 /* Sizes that follow from the number of spare frames. */
 struct hc_limits {
 	u32 spare_frames;	/* beyond the policy's, for pages on their way in or out */
-	u32 carry_frames;	/* kept for reclaim */
+	u32 carry_frames;	/* kept for reclaim, or without a cache for padding */
 	u32 writeback_frames;	/* kept for write-back */
 	u32 extent_pages;	/* in one fill, or one write to the origin */
 	u32 jobs;		/* of each kind */

@@ -5,7 +5,7 @@
 #include "engine/core.h"
 #include "engine/trace.h"
 
-/* The most frames that are sent on their way in one step. */
+/* About the most pages that a push looks at in one step. */
 #define PUSH_BATCH	256
 
 static enum hc_tier place(struct hc_engine *e, const struct hc_frame *f, bool cached)
@@ -66,6 +66,7 @@ static void rewrite(struct hc_engine *e, struct hc_frame *f, bool pad)
 	hc_home_send(e, f);
 }
 
+/* With no log to reclaim, padding has reclaim's frames, which requests leave alone. */
 static void pad_block(struct hc_engine *e, u64 page)
 {
 	u32 block_pages = e->config.buffer_params.block_pages;
@@ -74,7 +75,7 @@ static void pad_block(struct hc_engine *e, u64 page)
 
 	for (page = first; page < end; page++) {
 		struct hc_frame *f = hc_frame_find(e, page) ?:
-				     hc_frame_create(e, page, HC_CLAIM_GUESS);
+				     hc_frame_create(e, page, HC_CLAIM_CARRY);
 
 		if (f)
 			rewrite(e, f, true);
@@ -160,10 +161,32 @@ u64 hc_buffer_push(struct hc_engine *e)
 	return e->buffer.push;
 }
 
+/*
+ * A flash origin merges an erase block once if its pages come together, and once
+ * for each if not. Returns how many pages it has looked at.
+ */
+static u32 push_frame(struct hc_engine *e, struct hc_frame *f)
+{
+	u32 i, block_pages = e->config.buffer_params.block_pages;
+	u64 first;
+
+	if (e->host.cache) {
+		hc_frame_depart(e, f);
+		return 1;
+	}
+	first = div_u64(f->page, block_pages) * block_pages;
+	for (i = 0; i < block_pages; i++) {
+		f = hc_frame_find(e, first + i);
+		if (f && f->route == HC_ROUTE_AGING)
+			hc_frame_depart(e, f);
+	}
+	return block_pages;
+}
+
 void hc_buffer_step(struct hc_engine *e)
 {
 	struct hc_buffer *b = &e->buffer;
-	unsigned int budget = PUSH_BATCH;
+	int budget = PUSH_BATCH;
 	struct hc_frame *f;
 
 	if (hc_buffer_written(e, b->push))
@@ -171,11 +194,11 @@ void hc_buffer_step(struct hc_engine *e)
 
 	hc_buffer_end_gather(e);
 	while ((f = hc_queue_first(b, HC_ROUTE_AGING)) && f->dirtied <= b->push) {
-		if (!budget--) {
+		if (budget <= 0) {
 			hc_kick(e);
 			return;
 		}
-		hc_frame_depart(e, f);
+		budget -= push_frame(e, f);
 	}
 }
 

@@ -25,7 +25,7 @@ struct hc_limits hc_limits_for(const struct hc_config *config, bool has_cache)
 
 	return (struct hc_limits) {
 		.spare_frames = spare,
-		.carry_frames = has_cache ? spare / 4 : 0,
+		.carry_frames = spare / 4,
 		.writeback_frames = has_cache ? spare / 2 : 0,
 		.extent_pages = extent,
 		.jobs = jobs,

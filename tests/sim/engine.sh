@@ -34,6 +34,25 @@ the_models_agree_on_a_buffer() {
 		holds 'all(.[0].buffer_hit_ratio - .[1].buffer_hit_ratio | fabs < 0.01)'
 }
 
+# Over BAST a whole block is a switch merge, and anything less a dearer one.
+over_bast() {
+	engine --trace t --origin-size 16M --ftl bast --origin-profile slc-2k,page_size=4096 "$@"
+}
+
+# The writer never waits, so it has every frame that it may take. 48 blocks leave before the end.
+padding_keeps_up_with_a_busy_writer() {
+	iolog 64 '0, "write", (i * 64 + 5) * 4096, 4096' >t
+	over_bast --buffer bplru --buffer-pages 16 | holds '.[0].switch_merges == 48'
+}
+
+# Page 0 of each of eight blocks, then page 1 of each, and so on. BAST has two log blocks here.
+a_flush_writes_block_by_block() {
+	iolog 512 '0, "write", (i % 8 * 64 + int(i / 8)) * 4096, 4096' >t
+	over_bast --buffer lru,hbm --buffer-pages 1024 | holds 'all(.switch_merges == 8 and .merges == 8)'
+	iolog 32 '0, "write", (i % 8 * 64 + int(i / 8) * 2) * 4096, 4096' >t
+	over_bast --buffer lru,hbm --buffer-pages 1024 | holds 'all(.cluster_switches == 8)'
+}
+
 the_engine_counts_its_metadata() {
 	{ iolog 1 '0, "write", 4096000, 4096' && echo 0 v sync 0 0; } >t
 	engine --trace t --cache-pages 16MiB | holds '.[0] | .cache_written_pages > 1'
@@ -92,6 +111,8 @@ only_a_disk_is_recorded() {
 
 run_test every_placement_runs_and_runs_alike
 run_test the_models_agree_on_a_buffer
+run_test padding_keeps_up_with_a_busy_writer
+run_test a_flush_writes_block_by_block
 run_test the_engine_counts_its_metadata
 run_test streams_pass_by
 run_test pauses_are_kept_but_not_counted
