@@ -4,6 +4,9 @@
 
 #include "policy/buffer/table.h"
 
+/* A request's pages are neighbours, and their chains share a cache line or two. */
+#define NEIGHBOUR_BITS	4
+
 int hc_stock_init(struct hc_buffer_policy *p, struct hc_stock *stock, size_t nr, size_t size)
 {
 	*stock = (struct hc_stock){ .objects = hc_buffer_policy_array(p, nr, size), .size = size };
@@ -28,14 +31,16 @@ void hc_stock_return(struct hc_stock *stock, void *object)
 
 int hc_table_init(struct hc_buffer_policy *p, struct hc_table *table, size_t nr, size_t size)
 {
-	table->bits = min(order_base_2(nr) + 1, 31);
+	table->bits = clamp(order_base_2(nr) + 1, NEIGHBOUR_BITS, 31);
 	table->chains = hc_buffer_policy_array(p, BIT(table->bits), sizeof(*table->chains));
 	return table->chains ? hc_stock_init(p, &table->stock, nr, size) : -ENOMEM;
 }
 
 static struct hc_keyed **chain_of(const struct hc_table *table, u64 key)
 {
-	return &table->chains[hash_64(key, table->bits)];
+	u32 neighbour = key & (BIT(NEIGHBOUR_BITS) - 1);
+
+	return &table->chains[hash_64(key >> NEIGHBOUR_BITS, table->bits) ^ neighbour];
 }
 
 void *hc_table_find(const struct hc_table *table, u64 key)
