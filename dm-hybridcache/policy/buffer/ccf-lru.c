@@ -4,8 +4,8 @@
  * none, a walk over the other pages marks dirty ones cold, counts clean ones as
  * cold from now on, and stops at a dirty page that was cold already.
  *
- * Li, Jin, Su, Cui and Yue, "CCF-LRU: A New Buffer Replacement Algorithm for
- * Flash Memory", 2009.
+ * Li et al., "CCF-LRU: A New Buffer Replacement Algorithm for Flash Memory",
+ * 2009.
  */
 #include "policy/buffer/type.h"
 

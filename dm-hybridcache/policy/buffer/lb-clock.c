@@ -5,8 +5,8 @@
  * hand set out, the largest leaves. A write to a block's last page ends the
  * protection at once if the block is full or larger than the last victim.
  *
- * Debnath, Subramanya, Du and Lilja, "Large Block CLOCK (LB-CLOCK): A Write
- * Caching Algorithm for Solid State Disks", 2009.
+ * As described in Gong, "HBM: A Hybrid Buffer Management Scheme for Solid State
+ * Disks", 2010.
  */
 #include "policy/buffer/blocks.h"
 
