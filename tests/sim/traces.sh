@@ -83,6 +83,12 @@ nothing_changes() {
 	done
 }
 
+# Its two tabs become an empty column in a spreadsheet.
+nexus5_survives_a_spreadsheet() {
+	same "$(sample nexus5 | tr '\t' ';' | requests -)" "$REQUESTS"
+	same "$(sample nexus5 | sed 's/\t/","/g; s/.*/"&"/' | requests -)" "$REQUESTS"
+}
+
 lines_may_straddle_reads() {
 	local variation
 
@@ -202,6 +208,8 @@ a_bad_line_is_named() {
 what_is_no_trace_is_refused() {
 	: >empty
 	refused 1 'empty is empty' trace --trace empty
+	sample systor | sed 1q >header
+	refused 1 'header:1: no request follows the header' trace --trace header
 	refused 1 'is a folder' trace --trace .
 	refused 1 'cannot read missing' trace --trace missing
 	printf '\x07tae\0\0\0\0' >binary
@@ -245,6 +253,7 @@ for variation in with_bom in_utf16 in_utf16be_unmarked with_crlf with_cr with_ti
 	gzipped in_xz in_zstd; do
 	run_test nothing_changes "$variation"
 done
+run_test nexus5_survives_a_spreadsheet
 run_test lines_may_straddle_reads
 run_test a_header_places_the_columns
 run_test a_header_unmasks_a_lookalike

@@ -55,6 +55,17 @@ void fields_split(struct fields *fields, const char *line, char separator)
 	}
 }
 
+void fields_drop_empty(struct fields *fields)
+{
+	unsigned int i, nr = 0;
+
+	for (i = 0; i < fields->nr; i++) {
+		if (*fields->at[i])
+			fields->at[nr++] = fields->at[i];
+	}
+	fields->nr = nr;
+}
+
 static const char *take_digits(const char *s, u64 *value)
 {
 	u64 sum = 0;

@@ -17,6 +17,7 @@ struct fields {
 };
 
 void fields_split(struct fields *fields, const char *line, char separator);
+void fields_drop_empty(struct fields *fields);
 
 /* Both give ~0 for a number that is too large to hold, which no limit lets pass. */
 bool field_integer(const char *text, u64 *value);

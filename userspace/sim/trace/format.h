@@ -66,6 +66,7 @@ struct layout {
 	u64 offset_unit;	/* in bytes */
 	u64 size_unit;		/* with no such column, the size of every request */
 	bool open_ended;	/* more columns may follow */
+	bool doubled;		/* its separators may come in pairs */
 	bool distinctive;	/* nothing else looks like it, whatever the values */
 
 	/* From --columns: a column's name is its number, or is found in the header. */

@@ -94,7 +94,7 @@ static const struct format formats[] = {
 			{ "t_fetched", ROLE_NUMBER }, { "t_issued", ROLE_NUMBER },
 			{ "t_done", ROLE_NUMBER },
 		},
-		.op_code = OP_ODD_WRITES,
+		.op_code = OP_ODD_WRITES, .doubled = true,
 		.time_unit = SECONDS, .offset_unit = SECTOR_BYTES, .size_unit = SECTOR_BYTES,
 	} },
 	{ "flash-dbsim", parse_table, {

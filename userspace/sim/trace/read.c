@@ -208,6 +208,8 @@ static void take_line(struct reader *r, const struct line *line, unsigned int in
 
 	if (verdict == LINE_BAD)
 		bad_line(r, line, r->parser.complaint);
+	if (verdict == LINE_TITLE && r->parser.named && index == r->nr_sample - 1)
+		bad_line(r, line, "no request follows the header");
 	if (verdict == LINE_TITLE && (index >= MAX_TITLES || index == r->nr_sample - 1))
 		bad_line(r, line, *r->parser.complaint ? r->parser.complaint : "no request so far");
 	if (verdict == LINE_EVENT)

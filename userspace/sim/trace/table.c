@@ -316,6 +316,8 @@ enum verdict parse_table(struct parser *parser, const char *line, struct event *
 	if (!parser->placed)
 		place_columns(parser, NULL);
 	fields_split(&parser->fields, line, parser->separator);
+	if (parser->layout->doubled)
+		fields_drop_empty(&parser->fields);
 	if (take_row(parser, event) == LINE_EVENT)
 		return LINE_EVENT;
 	/* Files that have been joined repeat their header. */
