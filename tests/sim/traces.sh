@@ -208,7 +208,7 @@ a_bad_line_is_named() {
 what_is_no_trace_is_refused() {
 	: >empty
 	refused 1 'empty is empty' trace --trace empty
-	sample systor | sed 1q >header
+	sample systor | sed -n 1p >header
 	refused 1 'header:1: no request follows the header' trace --trace header
 	refused 1 'is a folder' trace --trace .
 	refused 1 'cannot read missing' trace --trace missing
