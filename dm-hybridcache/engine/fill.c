@@ -39,6 +39,7 @@ static bool shares_reads(const struct hc_frame *f)
 
 static void add_frame(struct hc_fill *fill, struct hc_frame *f)
 {
+	fill->job.extra_pages += f->guessed;
 	fill->frames[fill->nr] = f;
 	fill->blocks[fill->nr++] = f->valid ? fill->scratch : f->data;
 }
@@ -59,6 +60,7 @@ static bool bridge_gap(struct hc_engine *e, struct hc_fill *fill, u64 next)
 		if (!f)
 			return false;
 		fill->fillers |= BIT_ULL(fill->nr);
+		fill->job.extra_pages++;
 		add_frame(fill, f);
 	}
 	return true;
@@ -87,6 +89,7 @@ static void start_fill(struct hc_engine *e, struct hc_fill *fill, struct list_he
 
 	fill->nr = 0;
 	fill->fillers = 0;
+	fill->job.extra_pages = 0;
 	do {
 		list_del(&f->fill_link);
 		add_frame(fill, f);

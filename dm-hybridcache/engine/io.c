@@ -49,6 +49,7 @@ void hc_io_reset_costs(struct hc_engine *e)
  */
 static void measure(struct hc_engine *e, const struct hc_job *job)
 {
+	u64 pages = max(DIV_ROUND_UP(job->io.sectors, HC_PAGE_SECTORS) - job->extra_pages, 1U);
 	u64 *last = &e->io.last_end_ns[job->tier];
 	u64 since = max(*last, job->started_ns);
 	struct hc_meter *m;
@@ -59,8 +60,7 @@ static void measure(struct hc_engine *e, const struct hc_job *job)
 
 	m = &e->io.meters[job->tier][job->io.op];
 	m->ns += *last - since - (m->ns >> METER_SHIFT);
-	m->pages += ((u64)DIV_ROUND_UP(job->io.sectors, HC_PAGE_SECTORS) << METER_SHIFT) -
-		    (m->pages >> METER_SHIFT);
+	m->pages += (pages << METER_SHIFT) - (m->pages >> METER_SHIFT);
 	update_cost(e, job->tier, job->io.op);
 }
 

@@ -16,6 +16,7 @@ struct hc_job {
 	struct hc_io io;
 	struct hc_engine *engine;
 	enum hc_tier tier;
+	u32 extra_pages;	/* that nobody has asked for, and that do not share the cost */
 	u64 started_ns;
 	u64 ended_ns;
 

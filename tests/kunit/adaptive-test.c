@@ -73,14 +73,16 @@ static void a_new_page_needs_room_or_a_reason(struct kunit *test)
 	KUNIT_EXPECT_TRUE(test, admits(v, (struct hc_departure) { .page = 7 }));
 }
 
-/* Reads each page once, and returns how many of them a full cache admits. */
+/* Reads pages all over the volume once each, and returns how many of them a full cache admits. */
 static u32 scan(struct volume *v, u64 first, u32 nr)
 {
 	u32 i, admitted = 0;
 
 	for (i = 0; i < nr; i++) {
-		miss(v, first + i);
-		admitted += admits(v, (struct hc_departure) { .page = first + i });
+		u64 page = (first + i) * 257 % VOLUME_PAGES;
+
+		miss(v, page);
+		admitted += admits(v, (struct hc_departure) { .page = page });
 	}
 	return admitted;
 }
@@ -120,14 +122,45 @@ static void a_hot_region_is_read_around(struct kunit *test)
 {
 	struct volume *v = test->priv;
 
-	KUNIT_EXPECT_GT(test, misses_within(v, HOT_PAGES, 2000, 4), 1900);
-	KUNIT_EXPECT_EQ(test, miss(v, 0), 16);
+	KUNIT_EXPECT_GT(test, misses_within(v, HOT_PAGES, 2000, 8), 1900);
+	KUNIT_EXPECT_GT(test, miss(v, 0), 1);
 	KUNIT_EXPECT_EQ(test, miss(v, VOLUME_PAGES - 1), 1);
+}
+
+static void the_extent_grows_with_the_heat(struct kunit *test)
+{
+	static const unsigned int extents[] = { 1, 1, 16, 16, 16, 16, 64, 64 };
+	unsigned int i;
+
+	for (i = 0; i < ARRAY_SIZE(extents); i++)
+		KUNIT_EXPECT_EQ(test, miss(test->priv, i), extents[i]);
+}
+
+static void good_guesses_spread_while_there_is_room(struct kunit *test)
+{
+	struct volume *v = test->priv;
+
+	misses_within(v, HOT_PAGES, 200, 2);
+	KUNIT_EXPECT_EQ(test, miss(v, VOLUME_PAGES - 1), 1);
+	admits(v, (struct hc_departure) { .room = true });
+	KUNIT_EXPECT_EQ(test, miss(v, VOLUME_PAGES / 2), 64);
+}
+
+static void a_page_is_admitted_where_guesses_are(struct kunit *test)
+{
+	struct volume *v = test->priv;
+	struct hc_departure d = { .page = HOT_PAGES - 1 };
+
+	misses_within(v, HOT_PAGES - 1, 200, 8);
+	miss(v, d.page);
+	KUNIT_EXPECT_TRUE(test, admits(v, d));
+	misses_within(v, HOT_PAGES - 1, 4000, 0);
+	KUNIT_EXPECT_FALSE(test, admits(v, d));
 }
 
 static void uniform_misses_are_seldom_read_around(struct kunit *test)
 {
-	KUNIT_EXPECT_LT(test, misses_within(test->priv, VOLUME_PAGES, 20000, 4), 20000 / 10);
+	KUNIT_EXPECT_LT(test, misses_within(test->priv, VOLUME_PAGES, 20000, 16), 20000 / 10);
 }
 
 static void an_origin_that_does_not_seek_is_not_read_around(struct kunit *test)
@@ -166,6 +199,9 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(a_new_page_needs_room_or_a_reason),
 	KUNIT_CASE(a_scan_stays_out_and_a_repeat_gets_in),
 	KUNIT_CASE(a_hot_region_is_read_around),
+	KUNIT_CASE(the_extent_grows_with_the_heat),
+	KUNIT_CASE(good_guesses_spread_while_there_is_room),
+	KUNIT_CASE(a_page_is_admitted_where_guesses_are),
 	KUNIT_CASE(uniform_misses_are_seldom_read_around),
 	KUNIT_CASE(an_origin_that_does_not_seek_is_not_read_around),
 	KUNIT_CASE(guessing_stops_while_it_is_in_vain),

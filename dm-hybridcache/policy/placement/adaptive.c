@@ -13,7 +13,8 @@
  * Reading around. A disk reads 64 KiB in little more time than 4, but the other
  * pages take room in the cache. They are worth it in a region that misses far
  * more often than the volume does as a whole, for as long as such guesses come
- * true often enough.
+ * true often enough. While many do, 256 KiB is read, and anywhere as long as the
+ * log has room.
  */
 #include <linux/hash.h>
 #include <linux/kernel.h>
@@ -29,16 +30,21 @@
 #define GHOST_AGAIN	0x80
 
 #define AROUND_PAGES	16
+#define WIDE_PAGES	64
 #define REGION_PAGES	256
 #define NR_REGIONS	4096
 
 /* A region is hot with this many times its even share of the misses, and two more. */
 #define HOT_FACTOR	2
 #define HOT_MISSES	2
+/* One that is so many times as hot gets wide guesses. */
+#define WIDE_HEAT	3
 
 /* Guesses stop when fewer than one in this many come true, but for a trickle that tests them. */
-#define PAYOFF		32
+#define POOR_PAYOFF	32
 #define TRIAL_MISSES	64
+/* They are all wide when more than one in this many do. */
+#define GOOD_PAYOFF	4
 
 struct region {
 	u32 tag;
@@ -62,6 +68,7 @@ struct adaptive {
 	u64 volume_regions;
 	struct region *regions;
 
+	bool room;		/* as of the last departure */
 	u32 guess_window;
 	u32 guesses;
 	u32 right_guesses;
@@ -142,38 +149,66 @@ static void adaptive_reference(struct hc_placement *p, u64 page, bool write, enu
 		note_miss(a, page);
 }
 
+/* It is a disk's seek that makes the pages around a miss cheap. */
+static bool origin_seeks(const struct adaptive *a)
+{
+	return a->costs->origin_read >= 4ULL * a->costs->cache_read;
+}
+
+/* How many times over the page's region is hot. */
+static u32 heat(struct adaptive *a, u64 page)
+{
+	u64 even_share = div64_u64((u64)a->misses * HOT_FACTOR, a->volume_regions);
+
+	if (!origin_seeks(a))
+		return 0;
+	return div64_u64(region_of(a, page)->misses, even_share + HOT_MISSES);
+}
+
+static bool guesses_fail(const struct adaptive *a)
+{
+	return a->guesses > a->guess_window / 2 && a->right_guesses < a->guesses / POOR_PAYOFF;
+}
+
+static bool guesses_thrive(const struct adaptive *a)
+{
+	return a->guesses > WIDE_PAGES && a->right_guesses > a->guesses / GOOD_PAYOFF;
+}
+
 static unsigned int adaptive_read_around(struct hc_placement *p, u64 page)
 {
 	struct adaptive *a = to_adaptive(p);
-	u64 even_share = div64_u64((u64)a->misses * HOT_FACTOR, a->volume_regions);
+	u32 times = heat(a, page);
 
-	/* It is a disk's seek that makes the other pages cheap. */
-	if (a->costs->origin_read < 4ULL * a->costs->cache_read)
+	if (guesses_thrive(a) && (times || (a->room && origin_seeks(a))))
+		return WIDE_PAGES;
+	if (!times)
 		return 1;
-	if (region_of(a, page)->misses < even_share + HOT_MISSES)
-		return 1;
-	if (a->guesses > a->guess_window / 2 && a->right_guesses < a->guesses / PAYOFF &&
-	    a->left_in_epoch % TRIAL_MISSES)
-		return 1;
-	return AROUND_PAGES;
+	if (guesses_fail(a))
+		return a->left_in_epoch % TRIAL_MISSES ? 1 : AROUND_PAGES;
+	return times >= WIDE_HEAT ? WIDE_PAGES : AROUND_PAGES;
 }
 
+/* But for the guess it would have been a miss, so the region stays hot. */
 static void adaptive_guessed_right(struct hc_placement *p, u64 page)
 {
 	to_adaptive(p)->right_guesses++;
+	note_miss(to_adaptive(p), page);
 }
 
 static enum hc_tier adaptive_place(struct hc_placement *p, const struct hc_departure *d)
 {
 	struct adaptive *a = to_adaptive(p);
 
+	a->room = d->room;
 	if (d->guessed && ++a->guesses >= a->guess_window) {
 		a->guesses -= a->guesses / 4;
 		a->right_guesses -= a->right_guesses / 4;
 	}
 	if (d->dirty || d->cached || d->guessed || d->room || has_come_again(a, d->page))
 		return HC_TIER_CACHE;
-	return HC_TIER_ORIGIN;
+	/* Where guesses are worth their room, so is a page that has been asked for. */
+	return heat(a, d->page) && !guesses_fail(a) ? HC_TIER_CACHE : HC_TIER_ORIGIN;
 }
 
 static u32 count_ghosts(const struct hc_placement_setup *setup)
