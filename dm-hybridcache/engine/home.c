@@ -99,6 +99,7 @@ static void extent_done(struct hc_engine *e, struct hc_extent *x)
 
 	hc_origin_changed(e, x->page, x->nr);
 	e->home.ticket = e->origin.completed;
+	e->home.nr_written++;
 
 	for (i = 0; i < x->nr; i++) {
 		struct hc_frame *f = x->frames[i];

@@ -63,6 +63,7 @@ struct hc_origin {
 struct hc_home {
 	struct hc_extents extents;
 	u64 ticket;		/* of the last write */
+	u64 nr_written;		/* extents */
 };
 
 enum hc_print_stage {

@@ -4,9 +4,19 @@
  */
 #include "engine/core.h"
 
-/* A volume is idle once it has had no more than this many requests a tick for so long. */
+/* No more than this many requests a tick, for so long, are as good as none. */
 #define CALM_REQUESTS		4
 #define CALM_TICKS		(2 * 1000 / HC_TICK_MS)
+
+/* While writes go on, a sweep in the background begins this long after the last. */
+#define OVERDUE_TICKS		(60 * 1000 / HC_TICK_MS)
+
+/*
+ * In the background a tick allows for this many pages, and an extent counts for
+ * some more. That keeps the CPU and the cache for requests.
+ */
+#define ALLOWANCE_PAGES		4096
+#define EXTENT_CHARGE		8
 
 /* Pages that failed are tried again after a second, then two, and so on up to this. */
 #define MAX_PARDON_TICKS	(3600 * 1000 / HC_TICK_MS)
@@ -41,12 +51,40 @@ bool hc_writeback_awaited(const struct hc_engine *e)
 	return !hc_keeps_dirty(e) || !list_empty(&e->requests.throttled);
 }
 
+static bool is_calm(const struct hc_calm *calm, u64 count)
+{
+	return calm->ticks >= CALM_TICKS && count - calm->count <= CALM_REQUESTS;
+}
+
+static void tick_calm(struct hc_calm *calm, u64 count)
+{
+	calm->ticks = count - calm->count > CALM_REQUESTS ? 0 : min(calm->ticks + 1, U32_MAX / 2);
+	calm->count = count;
+}
+
 static bool is_idle(const struct hc_engine *e)
+{
+	return is_calm(&e->writeback.requests, e->requests.arrivals);
+}
+
+static u64 origin_use(const struct hc_engine *e)
+{
+	return e->stats.origin_reads + e->home.nr_written;
+}
+
+/* The volume is busy, but the cache serves it. Pages that are still being written can wait. */
+static bool may_go_in_background(const struct hc_engine *e)
 {
 	const struct hc_writeback *wb = &e->writeback;
 
-	return wb->calm_ticks >= CALM_TICKS &&
-	       e->requests.arrivals - wb->arrivals_at_tick <= CALM_REQUESTS;
+	return wb->allowance > 0 && !e->fills.origin_reads && is_calm(&wb->origin, origin_use(e)) &&
+	       (is_calm(&wb->writes, e->stats.writes) || wb->dirty_ticks >= OVERDUE_TICKS);
+}
+
+void hc_writeback_charge(struct hc_engine *e, u32 pages)
+{
+	if (e->writeback.allowance > 0)
+		e->writeback.allowance -= pages + EXTENT_CHARGE;
 }
 
 /* A disk is fast only with a deep queue, so the sweep goes in bursts, not in a trickle. */
@@ -77,7 +115,9 @@ u32 hc_writeback_depth(struct hc_engine *e)
 		return 0;
 	if (is_pressed(e))
 		return e->fills.origin_reads ? gentle : full;
-	return is_idle(e) ? full : 0;
+	if (is_idle(e))
+		return full;
+	return may_go_in_background(e) ? gentle : 0;
 }
 
 static void consider_pardon(struct hc_writeback *wb, bool any)
@@ -95,10 +135,13 @@ static void consider_pardon(struct hc_writeback *wb, bool any)
 void hc_writeback_tick(struct hc_engine *e)
 {
 	struct hc_writeback *wb = &e->writeback;
-	u64 arrivals = e->requests.arrivals - wb->arrivals_at_tick;
+	u64 arrivals = e->requests.arrivals - wb->requests.count;
 
-	wb->arrivals_at_tick = e->requests.arrivals;
-	wb->calm_ticks = arrivals > CALM_REQUESTS ? 0 : wb->calm_ticks + 1;
+	tick_calm(&wb->requests, e->requests.arrivals);
+	tick_calm(&wb->writes, e->stats.writes);
+	tick_calm(&wb->origin, origin_use(e));
+	wb->dirty_ticks = nr_sweepable(e) ? wb->dirty_ticks + 1 : 0;
+	wb->allowance = ALLOWANCE_PAGES;
 	wb->idle_ticks = wb->nr_extents ? 0 : wb->idle_ticks + 1;
 	/* Without requests, another sweep would find what the last one did. */
 	if (wb->rest_ticks && (arrivals || wb->rest_ticks > 1 || !e->log.idle_ticks))

@@ -126,6 +126,8 @@ static bool begin_sweep(struct hc_engine *e)
 
 	if (!wb->fruitful && wb->sweeping)
 		wb->rest_ticks = 1 + hc_geometry(e)->log_blocks / SLOTS_PER_REST;
+	if (wb->sweeping)
+		wb->dirty_ticks = 0;
 	wb->sweeping = false;
 	if (wb->rest_ticks && !wb->pardon && !(changed && hc_writeback_awaited(e)))
 		return false;

@@ -112,6 +112,7 @@ static void load_extent(struct hc_engine *e, struct hc_extent *x, struct hc_slot
 	wb->nr_urgent_extents += urgent;
 	wb->nr_extents++;
 	wb->fruitful = true;
+	hc_writeback_charge(e, x->nr);
 	list_add_tail(&x->link, &wb->loading);
 }
 

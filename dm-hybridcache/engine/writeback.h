@@ -36,6 +36,12 @@ struct hc_plan {
 	u64 *found;		/* room for one segment's pages */
 };
 
+/* For how many ticks a count has hardly risen. */
+struct hc_calm {
+	u64 count;
+	u32 ticks;
+};
+
 struct hc_writeback {
 	struct hc_extents extents;
 	struct list_head loading;	/* in the order in which they are to be written */
@@ -57,8 +63,11 @@ struct hc_writeback {
 	u32 rest_ticks;
 	u64 progress;			/* when the last sweep began */
 
-	u64 arrivals_at_tick;
-	u32 calm_ticks;			/* with next to no requests */
+	struct hc_calm requests;
+	struct hc_calm writes;
+	struct hc_calm origin;		/* its use by requests */
+	u32 dirty_ticks;		/* since the cache was clean, or a sweep ended */
+	s32 allowance;			/* what is left of this tick's, in the background */
 	u32 idle_ticks;			/* with no write-back */
 };
 
@@ -83,6 +92,8 @@ bool hc_writeback_throttles(const struct hc_engine *e);
 bool hc_writeback_awaited(const struct hc_engine *e);
 /* How many extents the sweep may have in flight now. */
 u32 hc_writeback_depth(struct hc_engine *e);
+/* An extent of so many pages has been begun. */
+void hc_writeback_charge(struct hc_engine *e, u32 pages);
 void hc_writeback_tick(struct hc_engine *e);
 
 /* plan.c. The first three are called without the lock. */

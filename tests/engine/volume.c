@@ -145,8 +145,9 @@ void volume_idle(struct volume *v, unsigned int ms)
 {
 	u64 end = ktime_get_ns() + ms * 1000000ULL;
 
-	while (ktime_get_ns() < end || shim_work_pending())
+	while (shim_work_pending() || shim_next_timer_ns() <= end)
 		shim_step();
+	shim_advance_ns(end - min(end, ktime_get_ns()));
 }
 
 int volume_request(struct volume *v, enum hc_op op, u64 sector, u32 sectors, u8 *data)

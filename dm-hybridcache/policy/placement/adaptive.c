@@ -24,7 +24,8 @@
 
 #include "policy/placement.h"
 
-#define GROUP_PAGES	64
+/* Three records of this size fill a MiB. Longer ones hold the worker up for longer. */
+#define GROUP_PAGES	84
 
 /* A ghost is a tag of seven bits, never 0, and whether the page has come again. */
 #define GHOST_AGAIN	0x80

@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * When the adaptive placement uses the origin, and when it leaves it alone.
+ */
+#include <kunit/test.h>
+
+#include "volume.h"
+
+#define ORIGIN_PAGES	4096
+#define FIRST_DIRTY	1000
+#define NR_DIRTY	200
+
+/* Twenty requests a second are far from idle. */
+#define GAP_MS		50
+
+static int init(struct kunit *test)
+{
+	struct volume *v = kunit_kzalloc(test, sizeof(*v), GFP_KERNEL | __GFP_NOFAIL);
+	u32 i;
+
+	test->priv = v;
+	volume_init(v, ORIGIN_PAGES, HC_MIN_CACHE_BLOCKS);
+	v->config.placement = &hc_placement_adaptive;
+	v->config.spare_frames = 0;
+	KUNIT_ASSERT_EQ(test, volume_start(v), 0);
+	for (i = 0; i < NR_DIRTY; i++)
+		KUNIT_ASSERT_EQ(test, volume_write_page(v, FIRST_DIRTY + i), 0);
+	KUNIT_ASSERT_EQ(test, volume_stats(v).dirty_pages, NR_DIRTY);
+	return 0;
+}
+
+static void finish(struct kunit *test)
+{
+	volume_exit(test->priv);
+}
+
+static u64 uses(const struct disk *d)
+{
+	return d->changes + d->flushes + d->sectors_read;
+}
+
+/* For @ms, reads pages from @first on, or writes the one page. */
+static void keep_busy(struct kunit *test, enum hc_op op, u64 first, u32 nr, unsigned int ms)
+{
+	struct volume *v = test->priv;
+	u32 i;
+
+	for (i = 0; i < ms / GAP_MS; i++) {
+		u64 page = first + i * 257 % nr;
+
+		if (op == HC_OP_READ)
+			KUNIT_ASSERT_EQ(test, volume_compare(v, page, &v->expected), 0);
+		else
+			KUNIT_ASSERT_EQ(test, volume_write_page(v, page), 0);
+		volume_idle(v, GAP_MS);
+	}
+}
+
+static void an_idle_volume_becomes_clean_and_then_lets_its_disks_sleep(struct kunit *test)
+{
+	struct volume *v = test->priv;
+	u64 before;
+
+	volume_idle(v, 10 * 1000);
+	KUNIT_EXPECT_EQ(test, volume_stats(v).state, HC_STATE_CLEAN);
+	KUNIT_EXPECT_EQ(test, volume_origin_lacks(v), 0);
+	before = uses(&v->origin) + uses(&v->cache);
+	volume_idle(v, 3600 * 1000);
+	KUNIT_EXPECT_EQ(test, uses(&v->origin) + uses(&v->cache), before);
+}
+
+static void cached_reads_do_not_keep_a_volume_dirty(struct kunit *test)
+{
+	struct volume *v = test->priv;
+
+	keep_busy(test, HC_OP_READ, FIRST_DIRTY, NR_DIRTY, 10 * 1000);
+	KUNIT_EXPECT_EQ(test, volume_stats(v).state, HC_STATE_CLEAN);
+	KUNIT_EXPECT_EQ(test, volume_origin_lacks(v), 0);
+}
+
+static void write_back_leaves_the_origin_to_misses(struct kunit *test)
+{
+	struct volume *v = test->priv;
+
+	keep_busy(test, HC_OP_READ, 2000, 2000, 10 * 1000);
+	KUNIT_EXPECT_EQ(test, volume_stats(v).dirty_pages, NR_DIRTY);
+}
+
+static void steady_writes_put_write_back_off_for_a_minute(struct kunit *test)
+{
+	struct volume *v = test->priv;
+
+	keep_busy(test, HC_OP_WRITE, 3000, 1, 50 * 1000);
+	KUNIT_EXPECT_EQ(test, v->origin.changes, 0);
+	keep_busy(test, HC_OP_WRITE, 3000, 1, 20 * 1000);
+	KUNIT_EXPECT_LE(test, volume_origin_lacks(v), 1);
+	KUNIT_EXPECT_LT(test, v->origin.changes, 20);
+}
+
+static void unaligned_writes_never_use_the_origin(struct kunit *test)
+{
+	struct volume *v = test->priv;
+	u64 before = uses(&v->origin);
+	u32 i;
+
+	/* Across pages that are dirty, pages that are not cached, and one another. */
+	for (i = 0; i < 1000; i++)
+		KUNIT_ASSERT_EQ(test, volume_write(v, sector_of(FIRST_DIRTY) + i * 1237 % 4001,
+						   1 + i % HC_PAGE_SECTORS), 0);
+	KUNIT_EXPECT_EQ(test, uses(&v->origin), before);
+	KUNIT_EXPECT_EQ(test, volume_differences(v, &v->expected), 0);
+}
+
+static struct kunit_case cases[] = {
+	KUNIT_CASE(an_idle_volume_becomes_clean_and_then_lets_its_disks_sleep),
+	KUNIT_CASE(cached_reads_do_not_keep_a_volume_dirty),
+	KUNIT_CASE(write_back_leaves_the_origin_to_misses),
+	KUNIT_CASE(steady_writes_put_write_back_off_for_a_minute),
+	KUNIT_CASE(unaligned_writes_never_use_the_origin),
+	{}
+};
+
+static struct kunit_suite suite = {
+	.name = "pace",
+	.init = init,
+	.exit = finish,
+	.test_cases = cases,
+};
+
+kunit_test_suite(suite);
