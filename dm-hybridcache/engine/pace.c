@@ -12,11 +12,10 @@
 #define OVERDUE_TICKS		(60 * 1000 / HC_TICK_MS)
 
 /*
- * In the background a tick allows for this many pages, and an extent counts for
- * some more. That keeps the CPU and the cache for requests.
+ * In the background a tick allows for this many I/Os: a read for each page, and
+ * a write for each extent. That keeps the CPU and the cache for requests.
  */
-#define ALLOWANCE_PAGES		4096
-#define EXTENT_CHARGE		8
+#define ALLOWANCE		2048
 
 /* Pages that failed are tried again after a second, then two, and so on up to this. */
 #define MAX_PARDON_TICKS	(3600 * 1000 / HC_TICK_MS)
@@ -84,7 +83,7 @@ static bool may_go_in_background(const struct hc_engine *e)
 void hc_writeback_charge(struct hc_engine *e, u32 pages)
 {
 	if (e->writeback.allowance > 0)
-		e->writeback.allowance -= pages + EXTENT_CHARGE;
+		e->writeback.allowance -= pages + 1;
 }
 
 /* A disk is fast only with a deep queue, so the sweep goes in bursts, not in a trickle. */
@@ -141,7 +140,7 @@ void hc_writeback_tick(struct hc_engine *e)
 	tick_calm(&wb->writes, e->stats.writes);
 	tick_calm(&wb->origin, origin_use(e));
 	wb->dirty_ticks = nr_sweepable(e) ? wb->dirty_ticks + 1 : 0;
-	wb->allowance = ALLOWANCE_PAGES;
+	wb->allowance = ALLOWANCE;
 	wb->idle_ticks = wb->nr_extents ? 0 : wb->idle_ticks + 1;
 	/* Without requests, another sweep would find what the last one did. */
 	if (wb->rest_ticks && (arrivals || wb->rest_ticks > 1 || !e->log.idle_ticks))

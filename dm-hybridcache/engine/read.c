@@ -21,17 +21,24 @@ static bool only_on_origin(const struct hc_engine *e, u64 page)
 /*
  * The origin is up to date for these pages. It can change before the read gets
  * there only through a write that began later, and then either data will do.
+ * A disk gains nothing by skipping a few pages that are cached.
  */
 bool hc_read_passes(struct hc_engine *e, const struct hc_request *rq)
 {
 	u64 first = rq->sector / HC_PAGE_SECTORS;
-	u64 page;
+	u64 page, cached = 0;
 
 	if (!rq->stream || rq->sectors > MAX_PASSING_SECTORS || hc_request_end(rq) > e->sectors)
 		return false;
-	for (page = first; page < end_page(rq); page++)
-		if (!only_on_origin(e, page))
+	for (page = first; page < end_page(rq); page++) {
+		const struct hc_slot *slot = hc_index_find_live(&e->index, page);
+
+		if (hc_slot_dirty(slot) || hc_frame_find(e, page))
 			return false;
+		cached += !!slot;
+	}
+	if (cached > (page - first) / 2)
+		return false;
 
 	e->stats.bypassed_pages += page - first;
 	e->stats.origin_reads++;

@@ -15,6 +15,9 @@
 /* Pages that may be carried for each new one, in the long run. */
 #define CREDIT_PER_PAGE		4
 
+/* So many neighbouring pages go home cheaply enough without a sweep. */
+#define RUN_PAGES		32
+
 enum progress {
 	SETTLED,
 	PENDING,	/* what it needs has been set going */
@@ -135,6 +138,16 @@ static bool needs_rescue(const struct hc_slot *slot)
 	return slot->is.state == HC_SLOT_DIRTY && (slot->is.shunned || slot->is.lost);
 }
 
+static bool begins_dirty_run(const struct hc_engine *e, u64 page)
+{
+	u32 i;
+
+	for (i = 1; i < RUN_PAGES; i++)
+		if (!hc_slot_dirty(hc_index_find(&e->index, page + i)))
+			return false;
+	return true;
+}
+
 /* Carrying leaves a dirty page to a sweep, which writes it far more cheaply. */
 static bool should_carry_dirty(struct hc_engine *e, const struct hc_slot *slot,
 			       const struct hc_frame *f)
@@ -149,7 +162,8 @@ static bool should_carry_dirty(struct hc_engine *e, const struct hc_slot *slot,
 	if (writes_wait(e) &&
 	    (e->reclaim.credit <= 0 || nr_dirty > hc_geometry(e)->record_blocks * 31 / 32))
 		return false;
-	return e->placement->type->sweeps || deserves_to_stay(e, slot);
+	return deserves_to_stay(e, slot) ||
+	       (e->placement->type->sweeps && !begins_dirty_run(e, slot->is.page));
 }
 
 static enum progress settle_dirty(struct hc_engine *e, struct hc_slot *slot)

@@ -47,7 +47,9 @@ static bool may_dirty(struct hc_engine *e, struct hc_request *rq, struct hc_slot
 	if (goes_home(rq)) {
 		if (!hc_write_streams_full(e))
 			return true;
-		hc_buffer_end_gather(e);
+		/* Sending what little there is would make short writes, which beget more. */
+		if (!e->buffer.queues[HC_ROUTE_HOME].nr)
+			hc_buffer_end_gather(e);
 		if (hc_requests_hopeless(e))
 			hc_request_finish(e, rq, -EIO);
 		else
