@@ -91,9 +91,8 @@ static enum verdict judge_newcomer(struct hc_engine *e, const struct hc_frame *f
 	return WAIT;
 }
 
-static enum verdict judge(struct hc_engine *e, struct hc_frame *f)
+static enum verdict judge(struct hc_engine *e, struct hc_frame *f, struct hc_slot *slot)
 {
-	struct hc_slot *slot = hc_index_find(&e->index, f->page);
 	bool stands_alone = f->dirty && f->valid == hc_page_mask(e, f->page);
 
 	if (f->changing || f->filling)
@@ -115,9 +114,10 @@ static enum verdict judge(struct hc_engine *e, struct hc_frame *f)
 	return TAKE;
 }
 
-static struct hc_slot_info describe(struct hc_engine *e, const struct hc_frame *f)
+/* @old is the page's live slot, if it has one. */
+static struct hc_slot_info describe(struct hc_engine *e, const struct hc_frame *f,
+				    const struct hc_slot *old)
 {
-	struct hc_slot *old = hc_index_find_live(&e->index, f->page);
 	struct hc_slot_info info = {
 		.page = f->page,
 		.valid = f->valid,
@@ -137,10 +137,11 @@ static struct hc_slot_info describe(struct hc_engine *e, const struct hc_frame *
 	return info;
 }
 
-static void add_frame(struct hc_engine *e, struct hc_record *r, struct hc_frame *f)
+static void add_frame(struct hc_engine *e, struct hc_record *r, struct hc_frame *f,
+		      const struct hc_slot *old)
 {
 	u64 lsn = r->header.lsn + 1 + r->header.nr_slots;
-	struct hc_slot_info info = describe(e, f);
+	struct hc_slot_info info = describe(e, f, old);
 	struct hc_entry entry = {
 		.kind = info.state == HC_SLOT_DIRTY ? HC_ENTRY_DIRTY : HC_ENTRY_CLEAN,
 		.page = info.page,
@@ -166,9 +167,11 @@ static void add_frames(struct hc_engine *e, struct hc_record *r, enum hc_route r
 	struct hc_frame *f;
 
 	while (r->header.nr_slots < limit && (f = hc_queue_first(&e->buffer, route))) {
-		switch (judge(e, f)) {
+		struct hc_slot *slot = hc_index_find(&e->index, f->page);
+
+		switch (judge(e, f, slot)) {
 		case TAKE:
-			add_frame(e, r, f);
+			add_frame(e, r, f, hc_slot_live(slot) ? slot : NULL);
 			break;
 		case WAIT:
 			hc_frame_park(e, f);

@@ -43,6 +43,11 @@ void hc_fills_exit(struct hc_engine *e);
 /* The frame must not be changing, filling or being written, and must lack some of @wanted. */
 void hc_fill_queue(struct hc_engine *e, struct hc_frame *f, u8 wanted);
 
+static inline bool hc_fills_queued(const struct hc_fills *fills)
+{
+	return !list_empty(&fills->queue[HC_TIER_CACHE]) || !list_empty(&fills->queue[HC_TIER_ORIGIN]);
+}
+
 /* Starts reads for the queued frames. */
 void hc_fill_step(struct hc_engine *e);
 

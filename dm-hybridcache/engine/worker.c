@@ -21,7 +21,8 @@ void hc_unlock(struct hc_engine *e) __releases(&e->lock)
 	LIST_HEAD(finished);
 	LIST_HEAD(jobs);
 
-	hc_fill_step(e);
+	if (hc_fills_queued(&e->fills))
+		hc_fill_step(e);
 	if (!list_empty(&e->requests.runnable))
 		e->kicked = true;
 	if (e->kicked && !e->working)
@@ -30,7 +31,8 @@ void hc_unlock(struct hc_engine *e) __releases(&e->lock)
 	list_splice_init(&e->requests.finished, &finished);
 	spin_unlock(&e->lock);
 
-	hc_io_submit(&jobs);
+	if (!list_empty(&jobs))
+		hc_io_submit(&jobs);
 	end_requests(ops, &finished);
 }
 
