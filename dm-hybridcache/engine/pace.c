@@ -17,6 +17,9 @@
  */
 #define ALLOWANCE		2048
 
+/* Nothing else is taken to be going on after 4 MiB of streams. */
+#define ONLY_STREAMS_SECTORS	8192
+
 /* Pages that failed are tried again after a second, then two, and so on up to this. */
 #define MAX_PARDON_TICKS	(3600 * 1000 / HC_TICK_MS)
 
@@ -66,6 +69,12 @@ static bool is_idle(const struct hc_engine *e)
 	return is_calm(&e->writeback.requests, e->requests.arrivals);
 }
 
+/* Streams make nothing dirty, and a sweep would break them up. */
+static bool only_streams(const struct hc_engine *e)
+{
+	return e->requests.streamed >= ONLY_STREAMS_SECTORS;
+}
+
 static u64 origin_use(const struct hc_engine *e)
 {
 	return e->stats.origin_reads + e->home.nr_written;
@@ -112,7 +121,7 @@ u32 hc_writeback_depth(struct hc_engine *e)
 		return is_idle(e) ? full : gentle;
 	if (!e->placement->type->sweeps)
 		return 0;
-	if (is_pressed(e))
+	if (is_pressed(e) && !only_streams(e))
 		return e->fills.origin_reads ? gentle : full;
 	if (is_idle(e))
 		return full;

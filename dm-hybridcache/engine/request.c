@@ -113,18 +113,24 @@ static bool is_stream(struct hc_engine *e, const struct hc_request *rq)
 			       rq->op != HC_OP_READ) >= threshold;
 }
 
+static void classify(struct hc_engine *e, struct hc_request *rq)
+{
+	rq->stream = is_stream(e, rq);
+	e->requests.streamed = rq->stream ? e->requests.streamed + rq->sectors : 0;
+}
+
 static void count_and_classify(struct hc_engine *e, struct hc_request *rq)
 {
 	e->requests.arrivals++;
 	switch (rq->op) {
 	case HC_OP_READ:
 		e->stats.reads++;
-		rq->stream = is_stream(e, rq);
+		classify(e, rq);
 		break;
 	case HC_OP_WRITE:
 	case HC_OP_ZERO:
 		e->stats.writes++;
-		rq->stream = is_stream(e, rq);
+		classify(e, rq);
 		break;
 	case HC_OP_FLUSH:
 		e->stats.flushes++;
@@ -154,6 +160,8 @@ static void start(struct hc_engine *e, struct hc_request *rq)
 	} else if (rq->op == HC_OP_DISCARD) {
 		hc_request_wait(rq, &e->requests.discards.queue);
 		hc_kick(e);
+	} else if (rq->op != HC_OP_READ && rq->stream && !list_empty(&e->requests.streaming)) {
+		hc_request_wait(rq, &e->requests.streaming);
 	} else if (rq->op != HC_OP_READ || !hc_direct_start(e, rq)) {
 		run(e, rq);
 	}

@@ -68,6 +68,7 @@ struct hc_requests {
 	bool closed;			/* new requests are deferred */
 	unsigned int active;
 	u64 arrivals;
+	u64 streamed;			/* sectors, since a read or write that was no stream's */
 
 	struct list_head deferred;
 	struct list_head runnable;

@@ -38,6 +38,15 @@ static bool wait_for_writeback(struct hc_engine *e, struct hc_request *rq, struc
 	return true;
 }
 
+/* A request that has begun stays first. Taking turns would shuffle the stream's pages. */
+static void wait_for_streams(struct hc_engine *e, struct hc_request *rq)
+{
+	if (rq->next > rq->sector)
+		list_add(&rq->link, &e->requests.streaming);
+	else
+		hc_request_wait(rq, &e->requests.streaming);
+}
+
 /* May there be one more dirty frame? If not, the request is waiting or has failed. */
 static bool may_dirty(struct hc_engine *e, struct hc_request *rq, struct hc_slot *slot)
 {
@@ -53,7 +62,7 @@ static bool may_dirty(struct hc_engine *e, struct hc_request *rq, struct hc_slot
 		if (hc_requests_hopeless(e))
 			hc_request_finish(e, rq, -EIO);
 		else
-			hc_request_wait(rq, &e->requests.streaming);
+			wait_for_streams(e, rq);
 		return false;
 	}
 

@@ -68,6 +68,14 @@ streams_pass_by() {
 		holds 'map(.bypassed_pages > 15000) == [true, false]'
 }
 
+# Scattered dirty pages lie in its way, and several of its requests wait at once.
+a_stream_reaches_the_origin_in_order() {
+	iolog 8128 '0, "write", i < 8000 ? i * 7919 % 32768 * 4096 : (i - 8000) * 1048576,
+		i < 8000 ? 4096 : 1048576' >t
+	engine --trace t --cache-pages 16MiB --depth 4 --warmup 8000 |
+		holds '.[0].origin_written_pages > 32000 and .[0].origin_writes < 1000'
+}
+
 # A page is written every 10 s, which is longer than the buffer keeps it dirty.
 pauses_are_kept_but_not_counted() {
 	iolog 20 'i * 1e7, "write", 0, 4096' >t
@@ -115,6 +123,7 @@ run_test padding_keeps_up_with_a_busy_writer
 run_test a_flush_writes_block_by_block
 run_test the_engine_counts_its_metadata
 run_test streams_pass_by
+run_test a_stream_reaches_the_origin_in_order
 run_test pauses_are_kept_but_not_counted
 run_test what_the_engine_cannot_do_is_refused
 run_test a_hot_set_gets_a_cache
