@@ -96,3 +96,26 @@ run_hbm() {
 	table hbm 'pivot("FTL, MB"; "\(.ftl), \(.buffer_pages / 512)"; .buffer;
 		"\(.erases | grouped) / \(.seconds | fixed(0))")' hbm hbm-fast
 }
+
+# The target's pages are 4 KiB, so the flash's are too.
+run_hbm_guest() {
+	local workload=block-mix,steps=20000
+
+	mkdir -p "$work/guest"
+	"$TOP/hybridcache" trace --workload "$workload" --iolog "$work/guest/iolog" \
+		--target /dev/mapper/volume
+	"$RIG/vm" --virtual-time --timeout 3600 --results "$work/guest" -- \
+		tests/papers/in-guest "$BLOCK_POLICIES" bast,fast >&2
+	jq -s . "$work/guest/runs" >"$work/hbm-guest.json"
+	set -- --workload "$workload" --origin-size 256M --origin-profile slc-2k,page_size=4096 \
+		--ftl bast,fast --buffer "$BLOCK_POLICIES" --buffer-pages 4MiB
+	sim hbm-engine "$@" --model engine --set buffer_age_ms=600000
+	sim hbm-pages "$@"
+	table hbm-guest 'pivot("FTL, policy"; "\(.ftl), \(.buffer)";
+		{guest: "Kernel target", engine: "Engine model", pages: "Page model"}[.model];
+		.erases | grouped)' hbm-{guest,engine,pages}
+	must "the kernel target and the engine model agree on erases within 10%" \
+		'group_by(.ftl, .buffer) | length == 8 and
+			all(length == 2 and (.[1].erases / .[0].erases - 1 | fabs) <= 0.1)' \
+		hbm-{guest,engine}
+}
