@@ -52,7 +52,11 @@ static bool succeeds(pid_t child, bool interruptible)
 
 static void run_blktrace(const char *device, unsigned int seconds, int output)
 {
-	static const char * const blkparse[] = { "blkparse", "-q", "-i", "-", NULL };
+	/* blktrace's filter lets four events a request through, and only one is needed. */
+	static const char * const blkparse[] = {
+		"blkparse", "-q", "-i", "-", "-f", "",
+		"-F", "Q,%M,%m %c %s %T.%9t %p %a %d %S + %n [%C]\\n", NULL
+	};
 	char *duration = hc_format("%u", seconds);
 	const char * const blktrace[] = {
 		"blktrace", "-d", device, "-a", "queue", "-w", duration, "-o", "-", NULL
