@@ -14,7 +14,7 @@ static const char head[] =
 "svg { width: 100%; max-width: 36rem; height: auto }\n"
 ".table { margin-top: 1rem; overflow-x: auto }\n"
 "table { border-collapse: collapse; font-size: .85rem; overflow-wrap: normal }\n"
-"th, td { padding: .2rem .5rem; text-align: right; border-bottom: 1px solid #e2e2e2 }\n"
+"th, td { padding: .2rem .35rem; text-align: right; border-bottom: 1px solid #e2e2e2 }\n"
 "th { font-size: .7rem; vertical-align: bottom; border-color: #666 } td { white-space: nowrap }\n"
 ".text { text-align: left }\n"
 "</style>\n";
@@ -129,6 +129,7 @@ void write_sim_page(FILE *out, const struct trace *trace, struct json_object *ro
 	write_heat_map(out, trace);
 	html_end_plots(out);
 	html_element(out, "h2", "All runs");
+	html_element(out, "p", "Reads and writes are in pages.");
 	html_table(out, rows, columns);
 	html_end(out);
 }
