@@ -1,5 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0
 
+build/san/tests/sim/sample-test: $(call san,tests/sim/sample-test.c userspace/shim/kunit/main.c \
+		$(addprefix userspace/sim/,advise/sample.c map.c trace/pack.c trace/spool.c util.c) \
+		$(addprefix userspace/cli/,messages.c options.c system.c units.c) \
+		dm-hybridcache/engine/stream.c $(SHIM_SRCS))
+	$(LINK)
+
+CHECK += build/san/tests/sim/sample-test
 CHECK += $(filter-out tests/sim/lib.sh,$(wildcard tests/sim/*.sh))
 
 sim-speed: hybridcache

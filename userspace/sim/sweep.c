@@ -66,11 +66,21 @@ static u64 progress_of(const struct result *results, size_t nr)
 	return done;
 }
 
+static u64 work_of(const struct run *runs, size_t nr)
+{
+	u64 bytes = 0;
+
+	for (; nr; nr--, runs++)
+		bytes += runs->trace->totals.bytes[TRACE_READ] +
+			 runs->trace->totals.bytes[TRACE_WRITE];
+	return bytes;
+}
+
 /* Runs in a process of its own too, so that every child that it waits for is a run. */
 static _Noreturn void supervise(const struct run *runs, struct result *results, size_t nr,
 				unsigned int jobs)
 {
-	const u64 *bytes = runs->trace->totals.bytes;
+	u64 work = work_of(runs, nr);
 	struct hc_progress progress;
 	size_t started = 0, ended = 0;
 	sigset_t signals;
@@ -85,8 +95,7 @@ static _Noreturn void supervise(const struct run *runs, struct result *results, 
 		for (; started < nr && started - ended < jobs; started++)
 			launch(&runs[started], &results[started]);
 		ended += reap(&signals, &progress);
-		hc_progress_update(&progress, progress_of(results, started),
-				   nr * (bytes[TRACE_READ] + bytes[TRACE_WRITE]));
+		hc_progress_update(&progress, progress_of(results, started), work);
 	}
 	hc_progress_end(&progress);
 	_Exit(0);

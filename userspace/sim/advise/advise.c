@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <math.h>
 
-#include "engine/engine.h"
+#include "engine/core.h"
 #include "sim/advise/advise.h"
 #include "sim/device.h"
 #include "sim/plan.h"
@@ -17,6 +17,8 @@
 struct candidate {
 	u64 cache_bytes;
 	const char *placement, *buffer;
+	const struct sample *sample;	/* NULL: it is tried on the trace itself */
+	double bare_ns;		/* the settings for one size share it */
 	double hit_ratio, speedup, ssd_bytes;
 	u64 ram_bytes;
 };
@@ -24,11 +26,9 @@ struct candidate {
 struct adviser {
 	const struct question *q;
 	struct hc_config defaults;
-	struct sample sample;
-	const struct trace *trace;	/* the question's, or its sample */
+	struct sampler sampler;
 	double seconds;
 	u64 working_set;
-	double bare_ns, stream_ns;
 };
 
 /* Powers of two, the largest of which holds the working set with room for the log to turn. */
@@ -50,9 +50,20 @@ static unsigned int choose_sizes(const struct adviser *a, struct candidate *size
 	return nr;
 }
 
-static struct run plan_candidate(const struct adviser *a, struct candidate *c)
+static bool bypasses_streams(const char *placement)
 {
-	unsigned int scale = a->sample.scale;
+	unsigned int i = 0;
+
+	while (strcmp(hc_placement_type_at(i)->name, placement))
+		i++;
+	return hc_placement_type_at(i)->bypasses_streams;
+}
+
+static struct run plan_candidate(struct adviser *a, struct candidate *c)
+{
+	const struct sample *sample = sample_for(&a->sampler, c->cache_bytes,
+						 bypasses_streams(c->placement));
+	unsigned int scale = sample ? sample->scale : 1;
 	u64 buffer_bytes = clamp_t(u64, c->cache_bytes / 64, SZ_4M, SZ_256M);
 	struct plan plan = {
 		.origin_profile = a->q->origin_profile,
@@ -69,7 +80,7 @@ static struct run plan_candidate(const struct adviser *a, struct candidate *c)
 	plan_add(&plan, AXIS_BUFFER, c->buffer);
 	snprintf(number, sizeof(number), "%llu", c->cache_bytes / HC_PAGE_SIZE / scale);
 	plan_add(&plan, AXIS_CACHE_PAGES, number);
-	runs = plan_runs(&plan, a->trace, &nr);
+	runs = plan_runs(&plan, sample ? sample->trace : a->q->trace, &nr);
 	run = *runs;
 	free(runs);
 	plan_exit(&plan);
@@ -77,64 +88,75 @@ static struct run plan_candidate(const struct adviser *a, struct candidate *c)
 	run.config.buffer_pages = buffer_bytes / HC_PAGE_SIZE;
 	c->ram_bytes = hc_engine_ram_estimate(&run.config, c->cache_bytes >> HC_SECTOR_SHIFT);
 	run.config.buffer_pages = max_t(u32, run.config.buffer_pages / scale, SMALLEST_BUFFER);
-	run.config.buffer_age_ms = DIV_ROUND_UP(run.config.buffer_age_ms, scale);
-	if (a->sample.trace)
+	run.config.buffer_age_ms = max_t(u32, run.config.buffer_age_ms / scale, HC_TICK_MS);
+	if (sample)
 		run.config.sequential_kb = 0;
+	c->sample = sample;
 	return run;
 }
 
 /* The origin alone, one request at a time, with the same pauses. */
-static void time_bare_origin(struct adviser *a, const struct nandemu_config *origin)
+static double time_bare_origin(const struct trace *trace, const struct nandemu_config *origin)
 {
 	struct device_counts counts = {};
 	const struct trace_request *rq;
 	struct trace_cursor cursor;
 	struct device device;
 	struct trace_clock clock = {};
-	u64 references = 0, submitted = 0;
+	u64 submitted = 0;
 
 	device_init(&device, origin, HC_SECTOR_SIZE, 1, &counts);
-	trace_start(a->trace, &cursor);
+	trace_start(trace, &cursor);
 	while ((rq = trace_next(&cursor))) {
-		u64 sector = rq->offset >> HC_SECTOR_SHIFT;
-
 		device_pause(&device, submitted + trace_clock_gap(&clock, rq));
 		submitted = device.now;
-		if (trace_is_transfer(rq)) {
-			device_transfer(&device, rq->op == TRACE_WRITE, sector,
+		if (trace_is_transfer(rq))
+			device_transfer(&device, rq->op == TRACE_WRITE, rq->offset >> HC_SECTOR_SHIFT,
 					trace_pages(rq, HC_SECTOR_SHIFT));
-			references += trace_pages(rq, HC_PAGE_SHIFT);
-		}
 		if (rq->op == TRACE_FLUSH || rq->fua)
 			device_flush(&device);
 	}
 	device_flush(&device);
 	device_settle(&device);
 	device_exit(&device);
-
-	a->bare_ns = counts.ns;
-	if (!a->sample.trace)
-		return;
-	/* A few hot extents can make a sample much larger or smaller than its share. */
-	a->bare_ns *= sim_ratio(a->sample.references[false] + a->sample.references[true],
-				references);
-	if (origin->medium == NANDEMU_FLASH && origin->bus_mbps)
-		a->stream_ns = a->sample.stream_bytes * 1e3 / origin->bus_mbps;
-	else
-		a->stream_ns = a->sample.stream_bytes * 1e3 / origin->transfer_mbps;
+	return counts.ns;
 }
 
-static void judge(const struct adviser *a, struct candidate *c, const struct counts *counts)
+static double time_streams(u64 bytes, const struct nandemu_config *origin)
 {
-	const struct sample *sample = &a->sample;
-	double reads = sample->trace ? sample->references[false] :
-				       counts->read_hits + counts->read_misses;
+	u32 mbps = origin->medium == NANDEMU_DISK ? origin->transfer_mbps * origin->disks :
+						    origin->bus_mbps;
 
-	c->hit_ratio = reads ? fmax(1 - counts->read_misses * sample->scale / reads, 0) : NAN;
-	c->speedup = (a->bare_ns + a->stream_ns) /
-		     fmax((double)counts->ns * sample->scale + a->stream_ns, 1);
-	c->ssd_bytes = (double)counts->cache.written_pages * HC_PAGE_SIZE * sample->scale /
-		       sample->share;
+	return sim_ratio(bytes * 1e3, mbps);
+}
+
+/*
+ * A sample seeks more than the trace does, so the origin alone is timed on the sample too. A few
+ * hot extents can make that much larger or smaller than its share.
+ */
+static double estimate_bare_origin(const struct sample *sample, const struct run *run)
+{
+	double ns = time_bare_origin(run->trace, &run->origin);
+
+	if (!sample)
+		return ns;
+	ns *= sim_ratio(sample->references[false] + sample->references[true], sample->taken);
+	return (ns + time_streams(sample->stream_bytes, &run->origin)) / sample->share;
+}
+
+static void judge(struct candidate *c, const struct run *run, const struct counts *counts)
+{
+	const struct sample whole = {
+		.scale = 1, .share = 1, .references = { counts->read_hits + counts->read_misses },
+	};
+	const struct sample *sample = c->sample ?: &whole;
+	double reads = sample->references[false], scale = sample->scale;
+	double ns = counts->ns * scale + time_streams(sample->stream_bytes, &run->origin);
+
+	/* A hot extent, taken or left, would sway a count of the hits, but hardly of the misses. */
+	c->hit_ratio = reads ? fmax(1 - counts->read_misses * scale / reads, 0) : NAN;
+	c->speedup = c->bare_ns / fmax(ns / sample->share, 1);
+	c->ssd_bytes = counts->cache.written_pages * scale * HC_PAGE_SIZE / sample->share;
 }
 
 static void try_candidates(struct adviser *a, struct candidate *candidates, unsigned int nr)
@@ -143,14 +165,32 @@ static void try_candidates(struct adviser *a, struct candidate *candidates, unsi
 	struct result *results;
 	unsigned int i;
 
-	for (i = 0; i < nr; i++)
-		runs[i] = plan_candidate(a, &candidates[i]);
-	if (!a->bare_ns)
-		time_bare_origin(a, &runs->origin);
+	for (i = 0; i < nr; i++) {
+		struct candidate *c = &candidates[i];
+
+		runs[i] = plan_candidate(a, c);
+		if (!c->bare_ns)
+			c->bare_ns = i && c->sample == c[-1].sample ? c[-1].bare_ns :
+				     estimate_bare_origin(c->sample, &runs[i]);
+	}
 	results = run_all(runs, nr, a->q->jobs);
 	for (i = 0; i < nr; i++)
-		judge(a, &candidates[i], &results[i].counts);
+		judge(&candidates[i], &runs[i], &results[i].counts);
 	free(results);
+}
+
+/* The coarsest of them. */
+static void describe_samples(struct json_object *advice, const struct sampler *sampler)
+{
+	unsigned int i, scale = 1;
+	double share = 1;
+
+	for (i = 0; i < sampler->nr_samples; i++) {
+		scale = max(scale, sampler->samples[i].scale);
+		share = fmin(share, sampler->samples[i].share);
+	}
+	put_count(advice, "sample_scale", scale);
+	put_real(advice, "sample_share", share);
 }
 
 /* The first that is not noticeably slower than the fastest. */
@@ -264,8 +304,7 @@ struct json_object *advise(const struct question *q)
 
 	hc_config_init(&a.defaults);
 	nr_sizes = choose_sizes(&a, sizes);
-	take_sample(&a.sample, q->trace, sizes->cache_bytes, a.defaults.sequential_kb);
-	a.trace = a.sample.trace ?: q->trace;
+	sampler_init(&a.sampler, q->trace, a.defaults.sequential_kb);
 	try_candidates(&a, sizes, nr_sizes);
 	nr_settings = choose_settings(choose(sizes, nr_sizes), settings);
 	try_candidates(&a, settings + 1, nr_settings - 1);
@@ -274,8 +313,7 @@ struct json_object *advise(const struct question *q)
 	put_count(advice, "working_set_bytes", a.working_set);
 	put_real(advice, "late_share", 1 - sim_ratio(trace_footprint(q->trace, HC_PAGE_SIZE, 75) *
 						     HC_PAGE_SIZE, a.working_set));
-	put_count(advice, "sample_scale", a.sample.scale);
-	put_real(advice, "sample_share", a.sample.share);
+	describe_samples(advice, &a.sampler);
 	put_text(advice, "origin_profile", q->origin_profile);
 	put_text(advice, "cache_profile", q->cache_profile);
 	put_value(advice, "sizes", describe_all(&a, sizes, nr_sizes));
@@ -289,7 +327,6 @@ struct json_object *advise(const struct question *q)
 		put_value(advice, "choice", NULL);
 		put_value(advice, "command", NULL);
 	}
-	if (a.sample.trace)
-		trace_destroy(a.sample.trace);
+	sampler_exit(&a.sampler);
 	return advice;
 }

@@ -4,7 +4,7 @@
  *
  * The engine replays the trace, at its own pace, over a range of cache sizes,
  * and then at the size chosen over other placements and buffer policies. A long
- * trace is first cut down to a sample of its pages, and the caches with it.
+ * trace is first cut down to a sample for each size, and the cache with it.
  */
 #ifndef SIM_ADVISE_H
 #define SIM_ADVISE_H
@@ -24,18 +24,30 @@ struct question {
 
 /* What stands in for a trace. */
 struct sample {
-	struct trace *trace;	/* NULL: the trace itself will do */
+	struct trace *trace;
+	u64 taken;		/* its page references */
 	unsigned int scale;	/* it has one page in so many */
 	double share;		/* of the trace's length that it covers */
+	bool without_streams;	/* which would pass the cache by */
 
-	/* Of that length: the pages read and written outside streams, and the rest. */
+	/* Of that length: the pages read and written outside those streams, and the rest. */
 	u64 references[2];
 	u64 stream_bytes;
 };
 
-/* Streams are runs of @sequential_kb. They pass the cache by, so a sample leaves them out. */
-void take_sample(struct sample *sample, const struct trace *trace, u64 smallest_cache,
-		 u32 sequential_kb);
+struct sampler {
+	const struct trace *trace;
+	u32 sequential_kb;	/* a run so long is a stream */
+	u64 references, stream_references;
+	/* One for each size, and one for a placement that treats streams otherwise. */
+	struct sample samples[MAX_SIZES + 1];
+	unsigned int nr_samples;
+};
+
+void sampler_init(struct sampler *sampler, const struct trace *trace, u32 sequential_kb);
+void sampler_exit(struct sampler *sampler);
+/* NULL if the trace itself will do. The sample lasts as long as the sampler. */
+const struct sample *sample_for(struct sampler *sampler, u64 cache_bytes, bool bypasses_streams);
 
 /* Returns the answer, as "advise --json" prints it. */
 struct json_object *advise(const struct question *question);

@@ -65,11 +65,11 @@ static void word_notes(char **note, struct json_object *advice)
 		*note++ = hc_format("The trace's %zu devices are taken for one origin; %s", devices,
 				    "--only-device picks one.");
 	if (get_real(advice, "sample_scale") > 1)
-		*note++ = hc_format("The figures come from a sample of one page in %s.",
+		*note++ = hc_format("The figures come from samples of as few as one page in %s.",
 				    get_text(advice, "sample_scale"));
 	if (get_real(advice, "sample_share") < 0.995)
-		*note++ = hc_format("Only the first %.2g%% of the trace was simulated.",
-				    100 * get_real(advice, "sample_share"));
+		*note++ = hc_format("Small caches were tried on stretches of the trace, %.2g%% of it %s",
+				    100 * get_real(advice, "sample_share"), "at the least.");
 }
 
 static struct wording word_advice(struct json_object *advice)

@@ -5,92 +5,133 @@
  * Construction with SHARDS", 2015). Whole extents are taken or left, so that
  * pages keep their neighbours, and time runs k times as fast, so that the disks
  * keep their load.
+ *
+ * No cache can shrink below the engine's smallest. But a cache that is so small
+ * warms up in a small part of the trace, so a few stretches stand for the rest.
  */
 #include "sim/advise/advise.h"
 #include "sim/stream.h"
 
-/* The page references that one run may take. */
+/* The page references that one run should take, and that one stretch may. */
 #define BUDGET		1200000
+#define STRETCHES	8
+#define STRETCH_BUDGET	(BUDGET * 5 / 4 / STRETCHES)
+
 #define EXTENT_SHIFT	18
 
-static u64 count_references(const struct trace *trace)
+static bool is_stream(struct hc_streams *streams, const struct trace_request *rq, u32 sequential_kb)
 {
-	const struct trace_request *rq;
-	struct trace_cursor cursor;
-	u64 references = 0;
+	bool stream = trace_is_transfer(rq) && trace_is_stream(streams, rq, sequential_kb);
 
-	trace_start(trace, &cursor);
-	while ((rq = trace_next(&cursor))) {
-		if (trace_is_transfer(rq))
-			references += trace_pages(rq, HC_PAGE_SHIFT);
-	}
-	return references;
+	if (rq->op == TRACE_FLUSH || rq->fua)
+		hc_streams_flushed(streams);
+	return stream;
 }
 
-/* Returns the page references that it has added. */
-static u64 add_extents(struct sample *sample, const struct trace_request *rq)
+static u64 references_of(const struct trace_request *rq)
 {
-	u64 end = rq->offset + rq->bytes, references = 0;
+	return trace_is_transfer(rq) ? trace_pages(rq, HC_PAGE_SHIFT) : 0;
+}
+
+void sampler_init(struct sampler *sampler, const struct trace *trace, u32 sequential_kb)
+{
+	const struct trace_request *rq;
+	struct hc_streams streams = {};
+	struct trace_cursor cursor;
+
+	*sampler = (struct sampler){ .trace = trace, .sequential_kb = sequential_kb };
+	trace_start(trace, &cursor);
+	while ((rq = trace_next(&cursor))) {
+		sampler->references += references_of(rq);
+		if (is_stream(&streams, rq, sequential_kb))
+			sampler->stream_references += references_of(rq);
+	}
+}
+
+void sampler_exit(struct sampler *sampler)
+{
+	while (sampler->nr_samples)
+		trace_destroy(sampler->samples[--sampler->nr_samples].trace);
+}
+
+/* A smaller sample is part of every larger one, so that chance moves all results alike. */
+static void add_extents(struct sample *sample, const struct trace_request *rq)
+{
+	u64 end = rq->offset + rq->bytes;
+	u64 highest = U64_MAX / sample->scale;
 	struct trace_request part = *rq;
 
 	for (; part.offset < end; part.offset += part.bytes) {
 		u64 extent = part.offset >> EXTENT_SHIFT;
 
 		part.bytes = min(end, (extent + 1) << EXTENT_SHIFT) - part.offset;
-		if (sim_mix(extent + 1) % sample->scale)
+		if (sim_mix(extent + 1) > highest)
 			continue;
 		trace_add(sample->trace, &part);
-		if (trace_is_transfer(rq))
-			references += trace_pages(&part, HC_PAGE_SHIFT);
+		sample->taken += references_of(&part);
 	}
-	return references;
 }
 
-void take_sample(struct sample *sample, const struct trace *trace, u64 smallest_cache,
-		 u32 sequential_kb)
+static void fill_sample(struct sample *sample, const struct sampler *sampler, u32 sequential_kb)
 {
-	u64 references = count_references(trace), seen = 0, taken = 0, flushes = 0;
+	u64 period = DIV_ROUND_UP(sampler->references, STRETCHES);
+	u64 passed = 0, covered = 0, flushes = 0;
 	const struct trace_request *next;
 	struct hc_streams streams = {};
 	struct trace_clock clock = {};
 	struct trace_cursor cursor;
 
-	*sample = (struct sample){ .scale = 1, .share = 1 };
-	if (references <= BUDGET)
-		return;
-	/* Where the engine's smallest cache allows too little sampling, the trace is cut short. */
-	sample->scale = clamp_t(u64, DIV_ROUND_UP(references, BUDGET), 1,
-				min_t(u64, smallest_cache / SZ_16M, SZ_1M));
-	sample->trace = trace_create(trace->name, 0);
-	trace_device_number(sample->trace, "0");
-
-	trace_start(trace, &cursor);
-	while (taken < BUDGET * 9 / 8 && (next = trace_next(&cursor))) {
+	trace_start(sampler->trace, &cursor);
+	while ((next = trace_next(&cursor))) {
+		bool stream = is_stream(&streams, next, sequential_kb);
+		bool wanted = sample->taken < (passed / period + 1) * STRETCH_BUDGET;
 		struct trace_request rq = *next;
 
+		passed += references_of(&rq);
 		trace_clock_tick(&clock, &rq);
+		if (!wanted)
+			continue;
+		covered += references_of(&rq);
 		rq.time = clock.elapsed / sample->scale;
 		rq.device = 0;
 		rq.rank = 0;
-		if (trace_is_transfer(&rq))
-			seen += trace_pages(&rq, HC_PAGE_SHIFT);
-		if (rq.op == TRACE_FLUSH || rq.fua)
-			hc_streams_flushed(&streams);
-		if (trace_is_transfer(&rq) && trace_is_stream(&streams, &rq, sequential_kb)) {
+		if (stream) {
 			sample->stream_bytes += rq.bytes;
 		} else if (rq.bytes) {
-			if (trace_is_transfer(&rq))
-				sample->references[rq.op == TRACE_WRITE] +=
-					trace_pages(&rq, HC_PAGE_SHIFT);
-			taken += add_extents(sample, &rq);
+			sample->references[rq.op == TRACE_WRITE] += references_of(&rq);
+			add_extents(sample, &rq);
 		} else if (flushes++ % sample->scale == 0) {
 			trace_add(sample->trace, &rq);
 		}
 	}
 	/* A trace that is all streams, or all in the extents left out, still needs a request. */
-	if (!taken)
+	if (!sample->taken)
 		trace_add(sample->trace, &(struct trace_request){ .bytes = HC_PAGE_SIZE });
+	sample->share = (double)covered / sampler->references;
+}
+
+const struct sample *sample_for(struct sampler *sampler, u64 cache_bytes, bool bypasses_streams)
+{
+	u64 references = sampler->references - (bypasses_streams ? sampler->stream_references : 0);
+	u64 scale = clamp_t(u64, DIV_ROUND_UP(references, BUDGET), 1, cache_bytes / SZ_16M);
+	struct sample *sample = sampler->samples;
+
+	if (sampler->references <= BUDGET)
+		return NULL;
+	for (; sample < sampler->samples + sampler->nr_samples; sample++) {
+		if (sample->scale == scale && sample->without_streams == bypasses_streams)
+			return sample;
+	}
+
+	sampler->nr_samples++;
+	*sample = (struct sample){
+		.trace = trace_create(sampler->trace->name, 0),
+		.scale = scale,
+		.without_streams = bypasses_streams,
+	};
+	trace_device_number(sample->trace, "0");
+	fill_sample(sample, sampler, bypasses_streams ? sampler->sequential_kb : 0);
 	trace_finish(sample->trace);
-	sample->trace->volume_bytes = trace->volume_bytes;
-	sample->share = (double)seen / references;
+	sample->trace->volume_bytes = sampler->trace->volume_bytes;
+	return sample;
 }
