@@ -250,7 +250,7 @@ static void an_array_moves_the_arms_that_a_request_spans(struct kunit *test)
 		{ 0, 128, 1 }, { 127, 2, 2 }, { 130, 300, 3 }, { 1000, 100, 2 }, { 5, 2000, 8 },
 	};
 	struct bench *bench = create(test, profile("cheetah-raid0", 2048));
-	struct nandemu_stats stats;
+	struct nandemu_stats stats = {};
 	u64 seeks = 0;
 	u32 i;
 
