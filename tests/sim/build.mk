@@ -12,4 +12,7 @@ CHECK += $(filter-out tests/sim/lib.sh,$(wildcard tests/sim/*.sh))
 sim-speed: hybridcache
 	@tests/sim/speed
 
-.PHONY: sim-speed
+sim-accuracy:
+	@tests/sim/accuracy $(if $(TRACES),'$(TRACES)')
+
+.PHONY: sim-speed sim-accuracy
