@@ -132,6 +132,9 @@ static struct hc_slot_info describe(struct hc_engine *e, const struct hc_frame *
 		info.unwritable |= old->is.unwritable;
 	}
 	info.shunned = info.unwritable;
+	if (old)
+		info.chances = hc_reclaim_bequeath(e, old, info.state == HC_SLOT_DIRTY,
+						   f->route == HC_ROUTE_CARRY);
 
 	e->stats.migrations_to_cache += !old;
 	return info;

@@ -46,9 +46,11 @@ struct hc_slot_info {
 	u64 unwritable:1;	/* its last write-back failed */
 	u64 shunned:1;		/* write-back leaves it alone for now */
 	/* Hints, which anyone may change. */
-	u64 referenced:1;
+	u64 chances:3;		/* laps that it has earned by being read */
 	u64 guessed:1;
 };
+
+#define HC_MAX_CHANCES	7
 
 struct hc_slot {
 	struct hc_slot_info is;

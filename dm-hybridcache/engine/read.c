@@ -94,7 +94,8 @@ void hc_read_tell_placement(struct hc_engine *e, u64 page, struct hc_slot *slot,
 	}
 	if (slot) {
 		slot->is.guessed = false;
-		slot->is.referenced |= source == HC_TIER_CACHE;
+		if (source == HC_TIER_CACHE)
+			hc_reclaim_reward(e, slot);
 	}
 
 	if (p && p->type->reference)

@@ -15,9 +15,6 @@
 /* Pages that may be carried for each new one, in the long run. */
 #define CREDIT_PER_PAGE		4
 
-/* So many neighbouring pages go home cheaply enough without a sweep. */
-#define RUN_PAGES		32
-
 enum progress {
 	SETTLED,
 	PENDING,	/* what it needs has been set going */
@@ -108,22 +105,63 @@ static enum progress carry_on_credit(struct hc_engine *e, struct hc_slot *slot, 
 	return BLOCKED;
 }
 
+void hc_reclaim_reward(struct hc_engine *e, struct hc_slot *slot)
+{
+	u32 laps = e->placement->type->laps_per_read;
+
+	slot->is.chances = laps ? min_t(u32, slot->is.chances + laps, HC_MAX_CHANCES) : 1;
+}
+
+/* A dirty page would stay anyway, so its chances are kept for when it is clean. */
+u32 hc_reclaim_bequeath(const struct hc_engine *e, const struct hc_slot *slot, bool dirty,
+			bool carried)
+{
+	if (!e->placement->type->laps_per_read || !slot->is.chances)
+		return 0;
+	return slot->is.chances - (carried && !dirty);
+}
+
+/* The less credit is left, the more lately a page must have been read. */
+static u32 chances_needed(const struct hc_engine *e)
+{
+	u32 most = hc_geometry(e)->log_blocks;
+	u64 spent = most - max_t(s64, e->reclaim.credit, 0);
+
+	return 1 + div_u64(spent * e->placement->type->laps_per_read, most + 1);
+}
+
 static bool deserves_to_stay(struct hc_engine *e, const struct hc_slot *slot)
 {
 	const struct hc_placement_type *type = e->placement->type;
 
-	return (slot->is.referenced && type->second_chance) ||
+	return (type->second_chance && slot->is.chances >= chances_needed(e)) ||
 	       (type->resident && type->resident(e->placement, slot->is.page));
+}
+
+/* A segment has been settled, and will be free after a few flushes of the cache. */
+static bool room_is_coming(const struct hc_engine *e)
+{
+	return e->reclaim.done >= e->log.tail + hc_geometry(e)->segment_blocks;
 }
 
 static enum progress settle_clean(struct hc_engine *e, struct hc_slot *slot)
 {
 	struct hc_frame *f;
 
-	if (writes_wait(e) || !deserves_to_stay(e, slot))
+	if (!deserves_to_stay(e, slot))
 		return SETTLED;
 	f = hc_frame_find(e, slot->is.page);
-	return f && f->dirty ? SETTLED : carry_on_credit(e, slot, f);
+	if (f && f->dirty)
+		return SETTLED;
+	if (!writes_wait(e))
+		return carry_on_credit(e, slot, f);
+
+	/* Writes had better wait for the cache than reads for the origin, within the credit. */
+	if (e->reclaim.credit <= 0)
+		return SETTLED;
+	if (hc_log_room(e) > HC_ROOM_TO_CARRY)
+		return carry(e, slot, f);
+	return room_is_coming(e) ? BLOCKED : SETTLED;
 }
 
 /* A page that cannot go home has to be carried, however often. */
@@ -136,16 +174,6 @@ static bool can_rescue(const struct hc_engine *e)
 static bool needs_rescue(const struct hc_slot *slot)
 {
 	return slot->is.state == HC_SLOT_DIRTY && (slot->is.shunned || slot->is.lost);
-}
-
-static bool begins_dirty_run(const struct hc_engine *e, u64 page)
-{
-	u32 i;
-
-	for (i = 1; i < RUN_PAGES; i++)
-		if (!hc_slot_dirty(hc_index_find(&e->index, page + i)))
-			return false;
-	return true;
 }
 
 /* Carrying leaves a dirty page to a sweep, which writes it far more cheaply. */
@@ -162,8 +190,7 @@ static bool should_carry_dirty(struct hc_engine *e, const struct hc_slot *slot,
 	if (writes_wait(e) &&
 	    (e->reclaim.credit <= 0 || nr_dirty > hc_geometry(e)->record_blocks * 31 / 32))
 		return false;
-	return deserves_to_stay(e, slot) ||
-	       (e->placement->type->sweeps && !begins_dirty_run(e, slot->is.page));
+	return e->placement->type->sweeps || deserves_to_stay(e, slot);
 }
 
 static enum progress settle_dirty(struct hc_engine *e, struct hc_slot *slot)
@@ -176,9 +203,8 @@ static enum progress settle_dirty(struct hc_engine *e, struct hc_slot *slot)
 		return PENDING;
 	if (should_carry_dirty(e, slot, f))
 		return carry_on_credit(e, slot, f);
-	/* Room is on its way, sooner than a page gets home out of turn. */
-	if (e->placement->type->sweeps && writes_wait(e) &&
-	    e->reclaim.done >= e->log.tail + hc_geometry(e)->segment_blocks)
+	/* That is sooner than a page gets home out of turn. */
+	if (e->placement->type->sweeps && writes_wait(e) && room_is_coming(e))
 		return BLOCKED;
 	return hc_writeback_urge(e, slot) ? PENDING : BLOCKED;
 }
@@ -319,6 +345,7 @@ void hc_reclaim_step(struct hc_engine *e)
 	if (r->active || hc_log_room(e) < low_room(hc_geometry(e)))
 		advance(e);
 	release(e);
+	hc_runs_step(e);
 
 	r->wedged = r->active && r->stage == HC_RELEASE_IDLE && writes_wait(e) && !can_rescue(e) &&
 		    needs_rescue(hc_index_at(&e->index, r->done));

@@ -38,6 +38,10 @@ struct hc_reclaim {
 	bool starved;		/* for want of a frame */
 	bool wedged;		/* by a page that can go neither home nor forward */
 
+	/* The search for runs, and where its present stride ends. */
+	u64 runs_cursor;
+	u64 runs_end;
+
 	enum hc_release_stage stage;
 	u64 released;
 	u64 purged;
@@ -55,10 +59,19 @@ void hc_reclaim_reset(struct hc_engine *e);
 void hc_reclaim_credit(struct hc_engine *e);
 bool hc_reclaim_has_room(const struct hc_engine *e);
 
+/* The slot is being read. */
+void hc_reclaim_reward(struct hc_engine *e, struct hc_slot *slot);
+/* The chances that the slot's successor has, which is dirty or not, and carried or not. */
+u32 hc_reclaim_bequeath(const struct hc_engine *e, const struct hc_slot *slot, bool dirty,
+			bool carried);
+
 /* Writes to the log would wait until the origin is repaired, so they fail. */
 bool hc_log_wedged(const struct hc_engine *e);
 
 void hc_reclaim_step(struct hc_engine *e);
 void hc_reclaim_tick(struct hc_engine *e);
+
+/* runs.c */
+void hc_runs_step(struct hc_engine *e);
 
 #endif

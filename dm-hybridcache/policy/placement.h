@@ -49,6 +49,8 @@ struct hc_placement_type {
 	bool fills_group;
 	/* A page that was read from its slot is carried forward once. */
 	bool second_chance;
+	/* Or else this many more times for each read, up to 7, even if it is written anew. */
+	unsigned int laps_per_read;
 	/* Dirty pages go home in sweeps, not only when reclaim reaches them. */
 	bool sweeps;
 	/* Long sequential runs go to the origin, unseen by policies. */

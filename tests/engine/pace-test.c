@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * When the adaptive placement uses the origin, and when it leaves it alone.
+ * When the adaptive placement uses the origin, and what it keeps on the cache.
  */
 #include <kunit/test.h>
 
@@ -111,12 +111,55 @@ static void unaligned_writes_never_use_the_origin(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, volume_differences(v, &v->expected), 0);
 }
 
+/* Commits one page after another among @nr, until the log has gone round @laps times. */
+static void turn_the_log(struct kunit *test, u64 first, u32 nr, u32 laps)
+{
+	struct volume *v = test->priv;
+	u64 end = v->engine->log.head + laps * hc_geometry(v->engine)->log_blocks;
+	u32 i;
+
+	for (i = 0; v->engine->log.head < end; i++)
+		KUNIT_ASSERT_EQ(test, volume_write_page(v, first + i % nr), 0);
+}
+
+static void a_journal_goes_home_and_is_not_carried(struct kunit *test)
+{
+	struct volume *v = test->priv;
+	struct hc_stats stats;
+
+	turn_the_log(test, HC_PRINT_PAGES, ORIGIN_PAGES - HC_PRINT_PAGES, 3);
+	stats = volume_stats(v);
+	KUNIT_EXPECT_LT(test, stats.carried_pages, stats.written_pages / 20);
+	KUNIT_EXPECT_GT(test, stats.written_back_pages, stats.written_pages / 2);
+	KUNIT_EXPECT_LT(test, stats.origin_writes, stats.written_back_pages / 32);
+	KUNIT_EXPECT_EQ(test, volume_differences(v, &v->expected), 0);
+}
+
+static void a_read_keeps_a_page_for_some_laps(struct kunit *test)
+{
+	struct volume *v = test->priv;
+	const struct hc_index *index = &v->engine->index;
+	u64 page = FIRST_DIRTY + NR_DIRTY / 2;
+
+	KUNIT_ASSERT_EQ(test, hc_engine_drain(v->engine, &v->why), 0);
+	KUNIT_ASSERT_EQ(test, volume_compare(v, page, &v->expected), 0);
+	KUNIT_ASSERT_EQ(test, volume_stats(v).read_hits, 1);
+
+	turn_the_log(test, 3000, 1, 3);
+	KUNIT_EXPECT_NOT_NULL(test, hc_index_find_live(index, page));
+	KUNIT_EXPECT_NULL(test, hc_index_find_live(index, page + 1));
+	turn_the_log(test, 3000, 1, 3);
+	KUNIT_EXPECT_NULL(test, hc_index_find_live(index, page));
+}
+
 static struct kunit_case cases[] = {
 	KUNIT_CASE(an_idle_volume_becomes_clean_and_then_lets_its_disks_sleep),
 	KUNIT_CASE(cached_reads_do_not_keep_a_volume_dirty),
 	KUNIT_CASE(write_back_leaves_the_origin_to_misses),
 	KUNIT_CASE(steady_writes_put_write_back_off_for_a_minute),
 	KUNIT_CASE(unaligned_writes_never_use_the_origin),
+	KUNIT_CASE(a_journal_goes_home_and_is_not_carried),
+	KUNIT_CASE(a_read_keeps_a_page_for_some_laps),
 	{}
 };
 

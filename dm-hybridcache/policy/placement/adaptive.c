@@ -27,6 +27,9 @@
 /* Three records of this size fill a MiB. Longer ones hold the worker up for longer. */
 #define GROUP_PAGES	84
 
+/* Commits and rewrites turn the log far faster than pages come and go. */
+#define LAPS_PER_READ	4
+
 /* A ghost is a tag of seven bits, never 0, and whether the page has come again. */
 #define GHOST_AGAIN	0x80
 
@@ -42,7 +45,7 @@
 #define WIDE_HEAT	3
 
 /* Guesses stop when fewer than one in this many come true, but for a trickle that tests them. */
-#define POOR_PAYOFF	32
+#define POOR_PAYOFF	12
 #define TRIAL_MISSES	64
 /* They are all wide when more than one in this many do. */
 #define GOOD_PAYOFF	4
@@ -262,6 +265,7 @@ const struct hc_placement_type hc_placement_adaptive = {
 	.name = "adaptive",
 	.group_pages = GROUP_PAGES,
 	.second_chance = true,
+	.laps_per_read = LAPS_PER_READ,
 	.sweeps = true,
 	.bypasses_streams = true,
 	.bytes = adaptive_bytes,
