@@ -8,6 +8,7 @@
 #   make lint
 #   make fuzz [FUZZ_SECONDS=120]
 #   make bench [BENCH=<options>]  see tests/bench/bench --help
+#   make bench-apps [BENCH=<options>]  see tests/apps/bench --help
 #   make papers [TRACES=<folder>] see tests/papers/papers --help
 #   make clean
 #
