@@ -14,7 +14,7 @@
 
 /* The page references that one run should take, and that one stretch may. */
 #define BUDGET		1200000
-#define STRETCHES	8
+#define STRETCHES	16
 #define STRETCH_BUDGET	(BUDGET * 5 / 4 / STRETCHES)
 
 #define EXTENT_SHIFT	18
@@ -72,9 +72,17 @@ static void add_extents(struct sample *sample, const struct trace_request *rq)
 	}
 }
 
+/* The references before stretch @nr. They are unevenly spaced, since work follows the clock. */
+static u64 stretch_start(const struct sampler *sampler, u64 nr)
+{
+	u64 period = sampler->references / STRETCHES;
+
+	return nr < STRETCHES ? nr * period - sim_mix(nr) % period : U64_MAX;
+}
+
 static void fill_sample(struct sample *sample, const struct sampler *sampler, u32 sequential_kb)
 {
-	u64 period = DIV_ROUND_UP(sampler->references, STRETCHES);
+	u64 begun = 1, next_start = stretch_start(sampler, begun);
 	u64 passed = 0, covered = 0, flushes = 0;
 	const struct trace_request *next;
 	struct hc_streams streams = {};
@@ -84,12 +92,13 @@ static void fill_sample(struct sample *sample, const struct sampler *sampler, u3
 	trace_start(sampler->trace, &cursor);
 	while ((next = trace_next(&cursor))) {
 		bool stream = is_stream(&streams, next, sequential_kb);
-		bool wanted = sample->taken < (passed / period + 1) * STRETCH_BUDGET;
 		struct trace_request rq = *next;
 
+		while (passed >= next_start)
+			next_start = stretch_start(sampler, ++begun);
 		passed += references_of(&rq);
 		trace_clock_tick(&clock, &rq);
-		if (!wanted)
+		if (sample->taken >= begun * STRETCH_BUDGET)
 			continue;
 		covered += references_of(&rq);
 		rq.time = clock.elapsed / sample->scale;
