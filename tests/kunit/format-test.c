@@ -220,6 +220,7 @@ static void every_size_of_cache_has_a_geometry(struct kunit *test)
 		used = (u64)g.log_start + g.log_blocks;
 		KUNIT_EXPECT_LE(test, used, blocks);
 		KUNIT_EXPECT_GT(test, used + g.segment_blocks, blocks);
+		KUNIT_EXPECT_EQ(test, hc_lsn_sector(&g, 3ULL * g.log_blocks - 1), (used - 1) * 8);
 	}
 }
 

@@ -3,7 +3,10 @@
 # kernels: 6.12
 # vm-options: --cpus 1
 #
-# Disks of all shapes, and other targets above and below.
+# Disks of all shapes, and other targets above and below. The index of a whole
+# 3 TiB cache takes 15 GiB, so that test is run by itself:
+#
+#	tests/rig/vm --mem 18000 --cpus 1 -- env HUGE=1 tests/vm/target-disks.sh
 
 # shellcheck source=tests/vm/target.bash
 . tests/vm/target.bash
@@ -79,6 +82,15 @@ a_huge_origin_and_part_of_a_huge_cache() {
 	load check /dev/hdd 0 1024
 }
 
+a_huge_origin_and_a_whole_huge_cache() {
+	make_disk hdd ram $((100 * TIB_MB))
+	make_disk ssd ram $((3 * TIB_MB))
+	start
+	expect_value cache_pages -gt $((3 * TIB_MB * 254))
+	expect_value ram_bytes -lt $((3 * TIB_MB * 256 * 20))
+	works $((100 * TIB_MB * 256 - 1024)) 1024
+}
+
 # make_crypt NAME DEVICE
 make_crypt() {
 	local key=000102030405060708090a0b0c0d0e0f101112131415161718191a1b1c1d1e1f
@@ -125,6 +137,11 @@ a_volume_is_the_origin_of_another() {
 	message drain
 	check /dev/hdd
 }
+
+if [[ ${HUGE-} ]]; then
+	run_test a_huge_origin_and_a_whole_huge_cache
+	finish
+fi
 
 for origin in 512n 512e 4Kn; do
 	for cache in 512n 512e 4Kn; do
