@@ -97,6 +97,6 @@ run_seeds() {
 		run_test "${@:3}" "$seed"
 		((failed == tests_failed)) ||
 			echo "# replay: tests/rig/vm --kernel $RIG_KERNEL --" \
-				"env SEED=$seed CUTS=$1 $0 ${4-}"
+				"env SEED=$seed CUTS=$1 CUTS_EACH=$1 $0 ${4-}"
 	done
 }

@@ -9,7 +9,7 @@
 
 . tests/powercut/lib.sh
 
-CUTS_EACH=2
+CUTS_EACH=${CUTS_EACH:-2}
 VOLUME=/dev/mapper/v
 
 make_ext4() {

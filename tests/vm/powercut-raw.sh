@@ -3,15 +3,15 @@
 #
 # Cuts the power under raw I/O on a volume. What was flushed must survive, and
 # after recovery no sector may change: not by eviction, another cut or a drain.
-# For a long run:
+# For a long run, with new disks after every 25 cuts:
 #
-#	tests/rig/vm --timeout 36000 -- env SEED=1 CUTS=1000 tests/vm/powercut-raw.sh
+#	tests/rig/vm --timeout 36000 -- env CUTS=1000 CUTS_EACH=25 tests/vm/powercut-raw.sh
 #
 # kernels: 6.12
 
 . tests/powercut/lib.sh
 
-CUTS_EACH=4
+CUTS_EACH=${CUTS_EACH:-4}
 VOLUME=/dev/mapper/v
 
 cut_while_idle() {
