@@ -54,6 +54,7 @@ struct hc_stream {
 	u64 run;		/* sectors so far */
 	u64 flushed_run;	/* at the last flush */
 	u64 used;
+	u32 last_sectors;
 	bool write;
 };
 

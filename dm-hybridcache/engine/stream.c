@@ -2,10 +2,15 @@
 /*
  * Telling long sequential runs, which a disk serves well, from the rest.
  */
+#include <linux/minmax.h>
+
 #include "engine/request.h"
 
 /* A request of this size begins a run by itself. */
 #define LARGE_SECTORS	256
+
+/* Neighbours below this size, and of different sizes, are taken for small files. */
+#define SMALL_SECTORS	128
 
 /* A writer that flushes more often than this is keeping a log, and wants the SSD's latency. */
 #define COMMIT_SECTORS	2048
@@ -45,12 +50,18 @@ u64 hc_streams_note(struct hc_streams *s, u64 sector, u32 sectors, bool write)
 			stream = &s->candidates[s->clock % HC_NR_STREAMS];
 		*stream = (struct hc_stream) {
 			.run = candidate ? candidate->run : 0,
+			.last_sectors = sectors,
 			.write = write,
 		};
 		if (candidate)
 			candidate->run = 0;
 	}
 
+	if (max(sectors, stream->last_sectors) < SMALL_SECTORS && sectors != stream->last_sectors) {
+		stream->run /= 2;
+		stream->flushed_run = min(stream->flushed_run, stream->run);
+	}
+	stream->last_sectors = sectors;
 	stream->next = sector + sectors;
 	stream->run += sectors;
 	stream->used = s->clock;

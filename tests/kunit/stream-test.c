@@ -91,6 +91,27 @@ static void a_writer_that_flushes_within_a_mib_is_no_stream(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, run_with_flushes(test, 3 * FAR, 8, false), 20 * 8);
 }
 
+static void small_files_back_to_back_are_no_stream(struct kunit *test)
+{
+	u64 i, sector = 0, seed = 1, run = 0;
+
+	for (i = 0; i < 1000; i++) {
+		u32 sectors = 8 * (1 + draw_below(&seed, 12));
+
+		KUNIT_ASSERT_LT(test, hc_streams_note(test->priv, sector, sectors, true), 2048);
+		sector += sectors;
+	}
+
+	/* A short request now and then does not end a real one. */
+	for (i = 0; i < 1000; i++) {
+		u32 sectors = i % 100 == 99 ? 8 : 256;
+
+		run = hc_streams_note(test->priv, sector, sectors, true);
+		sector += sectors;
+	}
+	KUNIT_EXPECT_GT(test, run, 64 * 256);
+}
+
 static struct kunit_case cases[] = {
 	KUNIT_CASE(a_run_grows_until_there_is_a_gap),
 	KUNIT_CASE(reads_and_writes_are_different_runs),
@@ -98,6 +119,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(random_requests_do_not_displace_a_run),
 	KUNIT_CASE(a_ninth_run_displaces_the_least_recent),
 	KUNIT_CASE(a_writer_that_flushes_within_a_mib_is_no_stream),
+	KUNIT_CASE(small_files_back_to_back_are_no_stream),
 	{}
 };
 
