@@ -6,6 +6,11 @@ build/san/tests/sim/sample-test: $(call san,tests/sim/sample-test.c userspace/sh
 		dm-hybridcache/engine/stream.c $(SHIM_SRCS))
 	$(LINK)
 
+NO_SHIM += tests/sim/replay.c
+build/opt/tests/sim/replay: $(call opt,tests/sim/replay.c)
+	$(LINK)
+
+GUEST_PROGRAMS += build/opt/tests/sim/replay
 CHECK += build/san/tests/sim/sample-test
 CHECK += $(filter-out tests/sim/lib.sh,$(wildcard tests/sim/*.sh))
 
