@@ -97,6 +97,9 @@ HYBRIDCACHE_LINKS=disk/by-partuuid/ab-01 disk/by-id/y"
 	DEVLINKS='/dev/a /dev/disk/by-id/ssd' hybridcache boot udev | grep -x HYBRIDCACHE_ROLE=cache
 	same "$(DEVLINKS=/dev/disk/by-id/ssd-part1 hybridcache boot udev)" ''
 
+	iconv -t UTF-16 <<<"$LINE" >volumes.conf
+	ID_PART_ENTRY_UUID=ab-01 hybridcache boot udev | grep -x HYBRIDCACHE_ROLE=origin
+
 	printf '%s\n' 't-v UUID=7 -' 'a;b UUID=8 -' >volumes.conf
 	same "$(ID_FS_UUID=7 DM_NAME=t-v hybridcache boot udev)" ''
 	same "$(ID_FS_UUID=8 hybridcache boot udev)" ''

@@ -68,6 +68,47 @@ a_writeback_volume_waits_for_the_user() {
 	has_data "$V"
 }
 
+is_read_only() {
+	expect "$(blockdev --getro /dev/hdd)" = "$1" 'the origin to be read-only, or not'
+}
+
+an_incomplete_origin_is_read_only_while_its_volume_is_down() {
+	make_disks
+	create_dirty
+	hybridcache set v wait_seconds 0
+	reboot_volume
+	unplug_ssd
+	expect_failure 'is missing' hybridcache boot start v
+	is_read_only 1
+	plug_in_ssd
+	hybridcache boot start v
+	is_read_only 0
+
+	hybridcache stop v
+	hybridcache boot start v
+	is_read_only 1
+	hybridcache drain --cache /dev/ssd --origin /dev/hdd
+	hybridcache boot start v
+	is_read_only 0
+	has_data /dev/hdd
+
+	unplug_ssd
+	hybridcache boot start v
+	is_read_only 1
+	hybridcache detach v --force
+	is_read_only 0
+}
+
+an_origin_that_the_user_made_read_only_stays_so() {
+	make_disks
+	create_dirty
+	hybridcache stop v
+	blockdev --setro /dev/hdd
+	hybridcache boot start v
+	expect_failure . hybridcache start v
+	is_read_only 1
+}
+
 does_not_format_a_blank_disk_in_the_place_of_the_cache() {
 	make_disks
 	create_dirty
@@ -202,6 +243,8 @@ refuses_images_under_a_live_volume() {
 run_test a_writethrough_volume_boots_without_its_ssd_and_takes_it_back_cold
 run_test a_writeback_volume_waits_for_the_user keep cache
 run_test a_writeback_volume_waits_for_the_user discard origin
+run_test an_incomplete_origin_is_read_only_while_its_volume_is_down
+run_test an_origin_that_the_user_made_read_only_stays_so
 run_test does_not_format_a_blank_disk_in_the_place_of_the_cache
 run_test a_stopped_volume_stays_stopped_for_udev
 run_test a_cache_that_died_is_not_trusted_again

@@ -134,6 +134,43 @@ caches_a_mounted_origin_from_the_next_boot() {
 	has_data mnt/file
 }
 
+has_the_initramfs_hide_a_member_of_an_array() {
+	make_disks
+	# md's magic number and version, where its format 1.1 has them.
+	printf '\xfc\x4e\x2b\xa9\x01' >member
+	create --mode writethrough
+	hybridcache boot hide
+	expect "$(hybridcache boot list)" = ''
+	dd if=member of="$V" conv=fsync status=none
+	hybridcache boot hide
+	expect "$(hybridcache boot list)" = 'v /dev/hdd /dev/null initramfs=hide'
+
+	hybridcache detach v
+	create
+	hybridcache stop v
+	hybridcache boot list | tee early.conf | grep initramfs=hide
+	expect "$(HYBRIDCACHE_CONFIG=early.conf hybridcache boot waiting)" = ''
+	HYBRIDCACHE_CONFIG=early.conf expect_failure 'is missing' hybridcache start v
+}
+
+# with_fstab LINE COMMAND...: prints its notes.
+with_fstab() {
+	echo "$1" >fstab
+	# shellcheck disable=SC2016
+	unshare --mount sh -c 'mount --bind fstab /etc/fstab && "$@" 2>&1 >/dev/null' - "${@:2}"
+}
+
+warns_of_an_fstab_that_would_fail_the_next_boot() {
+	local create=(hybridcache create v --origin /dev/hdd)
+
+	make_disks
+	mkfs.ext4 -q -L x /dev/hdd
+	touch /etc/fstab
+	expect_match "$(with_fstab '/dev/hdd /srv ext4' "${create[@]}")" 'fstab mounts /srv'
+	expect_match "$(with_fstab "$V /srv ext4" hybridcache detach v)" 'fstab mounts /srv'
+	expect "$(with_fstab 'LABEL=x /srv ext4' "${create[@]}" | grep -c fstab)" = 0
+}
+
 says_what_to_do_without_root_or_the_module() {
 	make_disks
 	cp "$TOP/hybridcache" /run/hybridcache-copy
@@ -154,5 +191,7 @@ run_test refuses_disks_in_use
 run_test refuses_the_disks_of_another_volume
 run_test a_temporary_volume_is_not_recorded
 run_test caches_a_mounted_origin_from_the_next_boot
+run_test has_the_initramfs_hide_a_member_of_an_array
+run_test warns_of_an_fstab_that_would_fail_the_next_boot
 run_test says_what_to_do_without_root_or_the_module
 finish

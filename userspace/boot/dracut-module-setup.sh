@@ -2,8 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # For dracut: adds what it takes to start the volumes that are recorded with
-# initramfs=yes, if there are any. dracut calls the functions and sets the
-# variables.
+# initramfs=yes, and to hide those with initramfs=hide, if there are any. dracut
+# calls the functions and sets the variables.
 # shellcheck disable=SC2154
 
 check() {

@@ -23,8 +23,9 @@ static const char help[] =
 	"  udev         print the properties of the disk that the environment describes\n"
 	"  start NAME   wait for the disks and start the volume; uncached if that is safe\n"
 	"  record       record what has happened to running volumes, such as a dead cache\n"
-	"  list         print the configuration of the volumes that the initramfs starts\n"
-	"  disks        print the sysfs folders of their disks\n"
+	"  hide         have the initramfs hide the origins of volumes that hold LVM or md\n"
+	"  list         print the initramfs's configuration file\n"
+	"  disks        print the sysfs folders of the disks of the volumes that it starts\n"
 	"  waiting      print the names of the volumes whose origin is there, unstarted\n"
 	"  holder DEV   print the volume whose origin DEV is, or else DEV\n"
 	"\n"
@@ -137,17 +138,21 @@ static int start(const struct conf *conf, const char *name)
 	static const struct start_options options = { .fall_back = true };
 	const struct conf_volume *volume = conf_find(conf, name);
 	struct managed m HC_CLEANUP(managed_close) = { 0 };
+	int status = 0;
 
 	/* Not under the lock: the user may want to start it by hand meanwhile. */
 	if (volume && managed_get_hold(name) == HOLD_NONE)
 		wait_for_disks(volume);
 	if (managed_open_any(&m, name))
 		return HC_EXIT_FAILED;
-	if (!m.recorded || managed_get_hold(name) != HOLD_NONE)
+	if (!m.recorded || managed_get_hold(name) == HOLD_PENDING)
 		return 0;
 	if (m.live.number && (!m.live.uncached || !is_there(m.conf.cache)))
 		return 0;
-	return managed_start(&m, &options);
+	if (managed_get_hold(name) == HOLD_NONE)
+		status = managed_start(&m, &options);
+	managed_protect_origin(&m);
+	return status;
 }
 
 static int record_one(const char *name)
@@ -171,15 +176,77 @@ static int record(const struct conf *conf, const char *unused)
 	return status;
 }
 
+static int hide_one(const char *name)
+{
+	struct managed m HC_CLEANUP(managed_close) = { 0 };
+	struct device self;
+
+	if (managed_open_any(&m, name))
+		return HC_EXIT_FAILED;
+	if (!m.live.number || m.conf.initramfs || m.conf.hidden_early)
+		return 0;
+	device_from_number(m.live.number, &self);
+	m.conf.hidden_early = device_is_member(&self);
+	return m.conf.hidden_early ? managed_store(&m) : 0;
+}
+
+static int hide(const struct conf *conf, const char *unused)
+{
+	int status = 0;
+
+	for_each_conf_volume(volume, conf)
+		status |= hide_one(volume->name);
+	return status;
+}
+
+/* With nothing that changes, and a cache that cannot be found, so that it is never started. */
+static void print_hiding_line(const struct conf_volume *volume)
+{
+	struct conf_volume line;
+
+	conf_volume_init(&line);
+	COPY_TEXT(line.name, volume->name);
+	COPY_TEXT(line.origin, volume->origin);
+	COPY_TEXT(line.cache, "/dev/null");
+	line.hidden_early = true;
+	conf_print_line(stdout, &line);
+}
+
+/* The line may have been edited away, or a crash have cut a detach short. */
+static int check_not_forgotten(const struct conf *conf, dev_t number)
+{
+	const struct conf_volume *line;
+	struct volume volume;
+
+	if (!conf_is_for_boot() || !volume_is_own(number) || !device_carries_system(number))
+		return 0;
+	if (volume_read(number, &volume))
+		return HC_EXIT_FAILED;
+	line = conf_find(conf, volume.name);
+	if ((line && line->initramfs) || !volume.cache.number ||
+	    !settings_write_back(&volume.settings))
+		return 0;
+	return hc_fail("the system runs from volume \"%s\", which has no line with initramfs=yes in %s; restore that, or run \"hybridcache detach %s\"",
+		       volume.name, conf_path(), volume.name);
+}
+
+/* A failure keeps the old initramfs, where a new one would mount a bare origin. */
 static int list(const struct conf *conf, const char *unused)
 {
+	dev_t *running HC_AUTOFREE = volume_list();
+
+	for (const dev_t *number = running; *number; number++)
+		if (check_not_forgotten(conf, *number))
+			return HC_EXIT_FAILED;
 	for_each_conf_volume(volume, conf) {
-		if (!volume->initramfs)
+		if (!volume->initramfs && !volume->hidden_early)
 			continue;
-		/* An initramfs without it would mount the bare origin. */
 		if (conf_check(volume))
 			return HC_EXIT_FAILED;
-		conf_print_line(stdout, volume);
+		if (volume->initramfs)
+			conf_print_line(stdout, volume);
+		else
+			print_hiding_line(volume);
 		putchar('\n');
 	}
 	return 0;
@@ -207,7 +274,7 @@ static int disks(const struct conf *conf, const char *unused)
 static int waiting(const struct conf *conf, const char *unused)
 {
 	for_each_conf_volume(volume, conf)
-		if (!is_running(volume->name) && is_there(volume->origin))
+		if (!volume->hidden_early && !is_running(volume->name) && is_there(volume->origin))
 			puts(volume->name);
 	return 0;
 }
@@ -236,6 +303,7 @@ static const struct step {
 	{ "udev", udev, NULL },
 	{ "start", start, "the volume's name" },
 	{ "record", record, NULL },
+	{ "hide", hide, NULL },
 	{ "list", list, NULL },
 	{ "disks", disks, NULL },
 	{ "waiting", waiting, NULL },
@@ -256,7 +324,11 @@ int hc_cmd_boot(int argc, char **argv)
 		if (strcmp(step->name, argv[optind]))
 			continue;
 		hc_expect_arguments(argc, argv, words, words, step->argument);
-		return conf_load(&conf) ?: step->run(&conf, argv[optind + 1]);
+		if (step->run == udev)
+			conf_salvage(&conf);
+		else if (conf_load(&conf))
+			return HC_EXIT_FAILED;
+		return step->run(&conf, argv[optind + 1]);
 	}
 	hc_bad_usage("unknown step \"%s\"", argv[optind]);
 }

@@ -22,6 +22,11 @@ void conf_volume_init(struct conf_volume *volume)
 	};
 }
 
+const char *conf_initramfs_text(const struct conf_volume *volume)
+{
+	return volume->initramfs ? "yes" : volume->hidden_early ? "hide" : "no";
+}
+
 bool conf_has_cache(const struct conf_volume *volume)
 {
 	return strcmp(volume->cache, CONF_NO_CACHE);
@@ -69,8 +74,9 @@ bool conf_set_key(struct conf_volume *volume, const char *key, const char *value
 		       refuse(why, "wait_seconds takes 0 to %d, not \"%s\"", MAX_WAIT, value);
 	if (!strcmp(key, "initramfs")) {
 		volume->initramfs = !strcmp(value, "yes");
-		return volume->initramfs || !strcmp(value, "no") ||
-		       refuse(why, "initramfs takes yes or no, not \"%s\"", value);
+		volume->hidden_early = !strcmp(value, "hide");
+		return !strcmp(value, conf_initramfs_text(volume)) ||
+		       refuse(why, "initramfs takes yes, no or hide, not \"%s\"", value);
 	}
 	/* Kept in the file, it would answer every later accident unasked. */
 	if (!strcmp(key, "stale"))
@@ -188,8 +194,8 @@ void conf_print_line(FILE *out, const struct conf_volume *volume)
 	print_device(out, volume->cache);
 	for_each_setting(s, &volume->settings)
 		fprintf(out, " %s=%s", s->key, s->value);
-	if (volume->initramfs)
-		fputs(" initramfs=yes", out);
+	if (volume->initramfs || volume->hidden_early)
+		fprintf(out, " initramfs=%s", conf_initramfs_text(volume));
 	if (volume->wait_seconds != CONF_WAIT_SECONDS)
 		fprintf(out, " wait_seconds=%" PRIu64, volume->wait_seconds);
 	if (volume->generation)

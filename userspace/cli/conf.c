@@ -28,6 +28,22 @@ const char *conf_path(void)
 	return getenv(PATH_VARIABLE) ?: DEFAULT_PATH;
 }
 
+bool conf_is_for_boot(void)
+{
+	return !getenv(PATH_VARIABLE);
+}
+
+/* Leaves of UTF-16 what is ASCII, without the byte-order mark. */
+static void squeeze(char *text, size_t length)
+{
+	char *end = text;
+
+	for (size_t i = 0; i < length; i++)
+		if (text[i] && (unsigned char)text[i] < 0xfe)
+			*end++ = text[i];
+	*end = '\0';
+}
+
 static int read_text(struct conf *conf)
 {
 	FILE *file = fopen(conf_path(), "re");
@@ -44,10 +60,10 @@ static int read_text(struct conf *conf)
 		return hc_fail("cannot read %s: %s", conf_path(), strerror(error));
 	if (length > MAX_BYTES)
 		return hc_fail("%s is larger than 1 MiB", conf_path());
-	if (strlen(conf->text) != length)
-		return hc_fail("%s has zero bytes in it, as UTF-16 does; save it as UTF-8",
-			       conf_path());
-	return 0;
+	if (strlen(conf->text) == length)
+		return 0;
+	squeeze(conf->text, length);
+	return hc_fail("%s has zero bytes in it, as UTF-16 does; save it as UTF-8", conf_path());
 }
 
 /* Where the line after the one at @offset begins. It may end in LF, CRLF or CR. */
@@ -74,12 +90,9 @@ static void add_volume(struct conf *conf, struct conf_volume *volume)
 	conf->volumes[conf->nr++] = *volume;
 }
 
-int conf_load(struct conf *conf)
+static int parse_text(struct conf *conf)
 {
 	size_t offset = 0;
-
-	if (read_text(conf))
-		return HC_EXIT_FAILED;
 
 	for (unsigned int line = 1; conf->text[offset]; line++) {
 		struct conf_volume volume;
@@ -100,6 +113,17 @@ int conf_load(struct conf *conf)
 		offset = next_line(conf->text, offset);
 	}
 	return 0;
+}
+
+int conf_load(struct conf *conf)
+{
+	return read_text(conf) ?: parse_text(conf);
+}
+
+void conf_salvage(struct conf *conf)
+{
+	read_text(conf);
+	parse_text(conf);
 }
 
 void conf_free(struct conf *conf)
@@ -183,6 +207,13 @@ static int lock_folder(const char *path)
 	return fd;
 }
 
+/* An initramfs that hides a plain disk does no harm, so that can wait for its next update. */
+static bool concerns_initramfs(const struct conf_volume *old, const struct conf_volume *new)
+{
+	return (old && old->initramfs) || (new && new->initramfs) ||
+	       (new && new->hidden_early && !(old && old->hidden_early));
+}
+
 static int change(const char *name, const struct conf_volume *new)
 {
 	/* If the file is a link, it stays one. */
@@ -199,7 +230,7 @@ static int change(const char *name, const struct conf_volume *new)
 		status = hc_fail("cannot write %s: %s", path, strerror(errno));
 	close(folder);
 
-	if (!status && ((old && old->initramfs) || (new && new->initramfs)))
+	if (!status && concerns_initramfs(old, new))
 		status = conf_update_initramfs();
 	return status;
 }
@@ -234,7 +265,7 @@ int conf_update_initramfs(void)
 	char *program HC_AUTOFREE = update_program();
 
 	/* It is missing inside the initramfs; "boot record" catches up later. */
-	if (getenv(PATH_VARIABLE) || !conf_can_update_initramfs())
+	if (!conf_is_for_boot() || !conf_can_update_initramfs())
 		return 0;
 	if (!system_run((char *[]){ program, NULL }))
 		return hc_fail("the initramfs is out of date; mend the cause and run %s before you reboot",

@@ -36,6 +36,7 @@ struct conf_volume {
 	char cache_uuid[CONF_UUID_SIZE];	/* "" until the cache is formatted */
 	uint64_t wait_seconds;			/* for the cache, at boot */
 	bool initramfs;				/* it starts before the root is mounted */
+	bool hidden_early;			/* the initramfs only hides its origin */
 
 	/* Where it was read. */
 	unsigned int line;
@@ -54,8 +55,13 @@ struct conf {
 
 const char *conf_path(void);
 
+/* False if the environment has chosen another file. */
+bool conf_is_for_boot(void);
+
 /* A missing file is an empty one. Bad lines do not make it fail: see conf_check(). */
 int conf_load(struct conf *conf);
+/* Takes what it can from a file that conf_load() refuses: enough to keep origins hidden. */
+void conf_salvage(struct conf *conf);
 void conf_free(struct conf *conf);
 
 /* NULL if there is none. */
@@ -85,6 +91,9 @@ bool conf_set_key(struct conf_volume *volume, const char *key, const char *value
 /* Reads the line at @text, and returns the length of its words: 0 if it has none. */
 size_t conf_parse_line(const char *text, struct conf_volume *volume);
 void conf_print_line(FILE *out, const struct conf_volume *volume);
+
+/* The value of the key "initramfs". */
+const char *conf_initramfs_text(const struct conf_volume *volume);
 
 bool conf_has_cache(const struct conf_volume *volume);
 

@@ -173,6 +173,10 @@ static int check_origin(struct plan *plan, const struct managed *m)
 	if (!m->live.number && !plan->at_boot && device_in_use(origin, &how))
 		return hc_fail("%s is %s; free it, or add --at-boot to cache it from the next boot on",
 			       origin->path, how.text);
+	/* Boot would hide its partitions, and nothing would map them on the volume. */
+	if (plan->at_boot && device_has_partitions(origin->number) && device_in_use(origin, &how))
+		return hc_fail("the next boot would not find the partitions of %s; cache them one by one",
+			       origin->path);
 	if (plan->cache_name && settings_write_back(&plan->settings) &&
 	    device_carries(origin->number, "/boot"))
 		return hc_fail("/boot is on %s, and a boot loader cannot read a cache; move /boot, or add --mode writethrough",
@@ -257,8 +261,8 @@ static int describe_for_boot(const struct plan *plan, struct conf_volume *conf)
 		name_device(plan, &plan->cache, plan->cache_name, conf->cache);
 	conf->settings = plan->settings;
 	conf->generation = plan->cache_name && !plan->temporary;
-	conf->initramfs = device_carries(plan->origin.number, "/") ||
-			  device_carries(plan->origin.number, "/usr");
+	conf->initramfs = device_carries_system(plan->origin.number);
+	conf->hidden_early = !conf->initramfs && device_is_member(&plan->origin);
 	if (conf->initramfs && !plan->temporary && !conf_can_update_initramfs())
 		return hc_fail("the system runs from %s, so the boot files must be installed first: the packages, or \"make install\"",
 			       plan->origin.path);
@@ -275,8 +279,11 @@ static void explain_origin(const struct plan *plan)
 	if (known && strstr(what.text, "partition table"))
 		printf("          Reach its partitions with: kpartx -a /dev/mapper/%s\n", plan->name);
 	if (known && strstr(what.text, "LVM2_member"))
-		printf("          Hide it from LVM in lvm.conf: global_filter = [ \"r|^%s$|\" ]\n",
-		       plan->origin.path);
+		puts("          To hide it from LVM's commands, put this into /etc/lvm/lvmlocal.conf:\n"
+		     "          devices { global_filter = [ \"r|^/dev/hybridcache/|\" ] }");
+	if (!plan->temporary && device_named_in_fstab(plan->origin.number, &what))
+		hc_note("Warning: /etc/fstab mounts %s from the origin itself, which boot will hide; name it by UUID= there.",
+			what.text);
 }
 
 static void explain(const struct plan *plan)

@@ -32,7 +32,10 @@ static const char help[] =
 
 static int forget(const struct managed *m)
 {
-	return m->recorded ? conf_remove(m->live.name) : 0;
+	if (m->recorded)
+		return conf_remove(m->live.name);
+	/* A crash may have ended an earlier detach before the initramfs had heard of it. */
+	return device_carries_system(m->live.number) ? conf_update_initramfs() : 0;
 }
 
 static int offer_force(const struct managed *m)
@@ -106,7 +109,7 @@ static int switch_to_origin(const struct volume *volume, bool force)
 	return 0;
 }
 
-/* If it fails, the volume is as it was. */
+/* If it fails, the volume is as it was, or at worst in mode writethrough. */
 static int take_cache_out(struct managed *m, bool force, struct page_list *lost)
 {
 	const struct volume *volume = &m->live;
@@ -120,7 +123,9 @@ static int take_cache_out(struct managed *m, bool force, struct page_list *lost)
 	if (status && !hc_interrupted())
 		status = force ? volume_list_dirty(volume, lost) : offer_force(m);
 	if (!status && (forget(m) || switch_to_origin(volume, force))) {
-		managed_store(m);
+		/* It must not get dirty again unless the next boot is sure to start it. */
+		if (managed_store(m))
+			write_back = false;
 		status = HC_EXIT_FAILED;
 	}
 	if (status && write_back)
@@ -211,17 +216,23 @@ static int finish(const struct managed *m)
 	const char *name = m->live.name;
 	struct device origin = m->live.origin;
 	struct mapper_table table;
+	struct hc_text where;
 	int open_count = 0;
 
 	managed_set_hold(name, HOLD_NONE);
+	if (device_named_in_fstab(m->live.number, &where))
+		hc_note("Warning: /etc/fstab mounts %s from /dev/mapper/%s, which the next boot will not have; name it by UUID= there.",
+			where.text, name);
 	if (m->live.number && (mapper_get_table(name, &table, &open_count) || open_count ||
 			       mapper_remove(name))) {
 		hc_note("Detached. /dev/mapper/%s is in use, and passes all I/O to %s until it is stopped.",
 			name, origin.path);
 		return 0;
 	}
-	if (origin.number || device_find(m->conf.origin, &origin))
+	if (origin.number || device_find(m->conf.origin, &origin)) {
+		device_unprotect(&origin);
 		device_announce(origin.number);
+	}
 	hc_note("Detached. %s is a plain disk again.", origin.number ? origin.path : m->conf.origin);
 	return 0;
 }

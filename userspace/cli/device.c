@@ -159,7 +159,7 @@ bool device_stable_name(const struct device *device, const char *typed, char *na
 {
 	static const char * const links[] = {
 		"/dev/disk/by-id/*-uuid-*", "/dev/disk/by-id/wwn-*", "/dev/disk/by-id/nvme-eui.*",
-		"/dev/disk/by-id/*", "/dev/disk/by-path/*", NULL
+		"/dev/disk/by-id/*", NULL
 	};
 
 	if (partuuid_name(device, name, size))
@@ -167,6 +167,9 @@ bool device_stable_name(const struct device *device, const char *typed, char *na
 	for (const char * const *pattern = links; *pattern; pattern++)
 		if (link_name(device, *pattern, name, size))
 			return true;
+	/* This names the port, which may have another disk tomorrow. */
+	if (link_name(device, "/dev/disk/by-path/*", name, size))
+		return false;
 	/* A filesystem's tag is the last resort, since mkfs on the volume changes it. */
 	if (is_tag(typed) && !strpbrk(typed, "\"' \t\r\n#") && system_copy_text(name, size, typed))
 		return true;
@@ -205,6 +208,15 @@ bool device_contents(const struct device *device, struct hc_text *what)
 	return what->text[0];
 }
 
+bool device_is_member(const struct device *device)
+{
+	struct hc_text what;
+
+	device_contents(device, &what);
+	what.text[strcspn(what.text, " ")] = '\0';
+	return !strcmp(what.text, "LVM2_member") || strstr(what.text, "_raid_member");
+}
+
 static bool wipe_signatures(int fd)
 {
 	blkid_probe probe = hc_must(blkid_new_probe());
@@ -233,7 +245,7 @@ int device_wipe(const struct device *device, size_t bytes)
 	return status;
 }
 
-bool device_mounted(dev_t number, struct hc_text *how)
+static bool is_mounted(dev_t number, struct hc_text *how)
 {
 	FILE *mounts = setmntent("/proc/self/mounts", "re");
 	const struct mntent *mount;
@@ -267,6 +279,13 @@ static bool is_held(dev_t number, struct hc_text *how)
 	return true;
 }
 
+bool device_is_active(dev_t number)
+{
+	struct hc_text how;
+
+	return is_mounted(number, &how) || is_held(number, &how);
+}
+
 static bool block_in_use(const struct device *device, struct hc_text *how)
 {
 	int fd = open(device->path, O_RDONLY | O_EXCL | O_CLOEXEC);
@@ -275,7 +294,7 @@ static bool block_in_use(const struct device *device, struct hc_text *how)
 		close(fd);
 	if (fd >= 0 || errno != EBUSY)
 		return false;
-	if (!device_mounted(device->number, how) && !is_held(device->number, how))
+	if (!is_mounted(device->number, how) && !is_held(device->number, how))
 		COPY_TEXT(how->text, "in use: as swap, through a partition, or by a program");
 	return true;
 }
@@ -349,10 +368,85 @@ bool device_carries(dev_t number, const char *path)
 	return found;
 }
 
+bool device_carries_system(dev_t number)
+{
+	return device_carries(number, "/") || device_carries(number, "/usr");
+}
+
+/* With a final 0. The caller frees the array. */
+static dev_t *partitions_of(dev_t number)
+{
+	return sysfs_devices("/sys/dev/block/%u:%u/*[0-9]", major(number), minor(number));
+}
+
+bool device_has_partitions(dev_t number)
+{
+	dev_t *partitions HC_AUTOFREE = partitions_of(number);
+
+	return partitions[0];
+}
+
+static bool names_contents(const char *name)
+{
+	return !strncmp(name, "UUID=", strlen("UUID=")) ||
+	       !strncmp(name, "LABEL=", strlen("LABEL=")) ||
+	       strstr(name, "/by-uuid/") || strstr(name, "/by-label/");
+}
+
+bool device_named_in_fstab(dev_t number, struct hc_text *where)
+{
+	FILE *fstab = setmntent(_PATH_MNTTAB, "re");
+	const struct mntent *line;
+	struct device device;
+	bool found = false;
+
+	while (fstab && !found && (line = getmntent(fstab))) {
+		found = !names_contents(line->mnt_fsname) &&
+			device_find(line->mnt_fsname, &device) && device.number == number;
+		if (found)
+			COPY_TEXT(where->text, line->mnt_dir);
+	}
+	if (fstab)
+		endmntent(fstab);
+	return found;
+}
+
+static bool set_read_only(const struct device *device, int read_only)
+{
+	int fd = open(device->path, O_RDONLY | O_CLOEXEC);
+	bool done = fd >= 0 && !ioctl(fd, BLKROSET, &read_only);
+
+	if (fd >= 0)
+		close(fd);
+	return done;
+}
+
+static char *protection_mark(const struct device *device)
+{
+	return hc_format(RUN_FOLDER "/%u:%u.protected", major(device->number),
+			 minor(device->number));
+}
+
+void device_protect(const struct device *device)
+{
+	char *mark HC_AUTOFREE = protection_mark(device);
+
+	if (sysfs_number(device->number, "ro"))
+		return;
+	if (!mknod(mark, S_IFREG | 0644, 0) || errno == EEXIST)
+		set_read_only(device, 1);
+}
+
+bool device_unprotect(const struct device *device)
+{
+	char *mark HC_AUTOFREE = protection_mark(device);
+
+	return !access(mark, F_OK) && set_read_only(device, 0) && !unlink(mark);
+}
+
 void device_announce(dev_t number)
 {
-	dev_t *partitions HC_AUTOFREE = sysfs_devices("/sys/dev/block/%u:%u/*[0-9]", major(number),
-						      minor(number));
+	dev_t *partitions HC_AUTOFREE = partitions_of(number);
 	char *path HC_AUTOFREE = hc_format("/sys/dev/block/%u:%u/uevent", major(number),
 					   minor(number));
 	FILE *file = fopen(path, "we");

@@ -29,12 +29,15 @@ bool device_overlaps(const struct device *a, const struct device *b);
 
 /*
  * Gives a name that will mean this device after a reboot. Where there is none
- * it gives the path and returns false. @typed is how the user named it.
+ * it gives the best path and returns false. @typed is how the user named it.
  */
 bool device_stable_name(const struct device *device, const char *typed, char *name, size_t size);
 
 /* Whether libblkid knows what is on it; if so, @what is like 'ext4 labelled "x"'. */
 bool device_contents(const struct device *device, struct hc_text *what);
+
+/* Whether it is LVM's or md's, which an initramfs assembles from any disk that it sees. */
+bool device_is_member(const struct device *device);
 
 /* Erases the first @bytes, and every signature that libblkid knows. */
 int device_wipe(const struct device *device, size_t bytes);
@@ -45,11 +48,29 @@ bool device_in_use(const struct device *device, struct hc_text *how);
 /* Fails, saying how, if it is in use. */
 int device_need_unused(const struct device *device);
 
-/* Whether it is mounted, and where, in the words of device_in_use(). */
-bool device_mounted(dev_t number, struct hc_text *how);
+/* Whether it is mounted, or lies under a device of md or dm. */
+bool device_is_active(dev_t number);
 
 /* Whether @path is stored on it, through any stack of partitions, md and dm. */
 bool device_carries(dev_t number, const char *path);
+
+/* Whether the running system is stored on it, so that the initramfs has to provide it. */
+bool device_carries_system(dev_t number);
+
+bool device_has_partitions(dev_t number);
+
+/*
+ * Whether /etc/fstab mounts this very device, and not whichever has its
+ * filesystem's UUID or label. If so, @where is the mount point.
+ */
+bool device_named_in_fstab(dev_t number, struct hc_text *where);
+
+/*
+ * Makes it read-only until device_unprotect(), which leaves alone a device that
+ * was so for another reason, and returns whether it has changed anything.
+ */
+void device_protect(const struct device *device);
+bool device_unprotect(const struct device *device);
 
 /* Has udev look at it again. */
 void device_announce(dev_t number);

@@ -87,6 +87,8 @@ int file_disk_open(struct file_disk *d, const struct device *device, unsigned in
 	*d = (struct file_disk){ 0 };
 	if (claim && device_in_use(device, &how))
 		return hc_refuse(why, -EBUSY, "%s is %s", device->path, how.text);
+	if (flags & DISK_WRITE)
+		device_unprotect(device);
 	/* The page cache may hold what was there before a volume wrote to the device. */
 	if (device->number)
 		mode |= O_DIRECT | (claim ? O_EXCL : 0);

@@ -12,10 +12,7 @@
 #include "cli/managed.h"
 #include "cli/offline.h"
 
-/* It is carried over from the initramfs, and gone after a reboot. */
-#define RUN_FOLDER	"/run/hybridcache"
-
-#define NO_MODULE	"the kernel has no module dm-hybridcache; install it for the running kernel (\"dkms autoinstall\" or \"make install\"), and have it signed if Secure Boot is on"
+#define NO_MODULE	"the kernel has no module dm-hybridcache; install it for the running kernel (its headers and \"dkms autoinstall\", or \"make install\"), and have it signed if Secure Boot is on"
 
 static const char * const hold_names[] = {
 	[HOLD_MANUAL] = "manual",
@@ -194,14 +191,17 @@ int managed_load(struct managed *m, const struct device *origin, const struct de
 {
 	char *name HC_AUTOFREE = hc_format("%s", m->live.name);
 	struct settings settings = managed_settings(m, stale);
+	bool was_protected = device_unprotect(origin);
 	struct mapper_table table;
 	int error;
 
 	volume_table(&table, origin, cache, &settings);
 	error = volume_load(&m->live, &table);
-	if (error)
-		return explain_refusal(name, origin, cache, &settings, error);
-	return volume_find(name, &m->live);
+	if (!error)
+		return volume_find(name, &m->live);
+	if (was_protected)
+		device_protect(origin);
+	return explain_refusal(name, origin, cache, &settings, error);
 }
 
 /* Asks the cache if it is there, and the file otherwise. */
@@ -215,6 +215,16 @@ static bool may_lack_data(const struct managed *m)
 	    offline_peek_dirty(&cache, &dirty))
 		return dirty;
 	return conf_may_be_dirty(&m->conf);
+}
+
+void managed_protect_origin(const struct managed *m)
+{
+	struct device origin;
+	struct hc_text how;
+
+	if (!m->live.number && device_find(m->conf.origin, &origin) && may_lack_data(m) &&
+	    !device_in_use(&origin, &how))
+		device_protect(&origin);
 }
 
 static int show_the_way_out(const struct managed *m)
@@ -241,6 +251,7 @@ static int start_uncached(struct managed *m, const struct device *origin)
 		return 0;
 	if (managed_distrust_cache(m))
 		return HC_EXIT_FAILED;
+	device_unprotect(origin);
 	volume_linear_table(&table, origin);
 	error = volume_load(&m->live, &table);
 	if (error)
@@ -261,8 +272,6 @@ static bool is_complete(struct managed *m, struct device *cache)
 
 static int find_origin(struct managed *m, struct device *origin)
 {
-	struct hc_text how;
-
 	if (m->live.number) {
 		*origin = m->live.origin;
 		return 0;
@@ -271,7 +280,7 @@ static int find_origin(struct managed *m, struct device *origin)
 		return hc_fail("volume \"%s\": its origin %s is missing", m->conf.name,
 			       m->conf.origin);
 	/* It is running alone this very moment. */
-	if (device_mounted(origin->number, &how) && managed_get_hold(m->conf.name) != HOLD_PENDING)
+	if (device_is_active(origin->number) && managed_get_hold(m->conf.name) != HOLD_PENDING)
 		managed_distrust_cache(m);
 	return device_need_unused(origin);
 }

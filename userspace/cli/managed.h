@@ -36,6 +36,12 @@ struct settings managed_settings(const struct managed *m, const char *stale);
 /* Finds its cache, or says in @why that it is not there or is another's. */
 bool managed_find_cache(const struct managed *m, struct device *cache, struct hc_reason *why);
 
+/*
+ * Makes the origin of a stopped volume read-only if it may lack data. mount and
+ * fsck find a UUID by scanning the disks when udev has no link for it.
+ */
+void managed_protect_origin(const struct managed *m);
+
 struct start_options {
 	const char *stale;	/* "keep", "discard" or NULL */
 	bool without_cache;

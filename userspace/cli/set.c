@@ -17,7 +17,8 @@ static const char help[] =
 	"  buffer         casa, hbm, lru, arc and others\n"
 	"  buffer_mb      RAM for the buffer, in MiB\n"
 	"  wait_seconds   how long boot waits for the cache\n"
-	"  initramfs      yes to start the volume before the root filesystem is mounted\n"
+	"  initramfs      yes to start the volume before the root filesystem is mounted;\n"
+	"                 hide to only keep LVM and md from its origin until then\n"
 	"\n"
 	"Example:\n"
 	"  hybridcache set home mode writethrough\n";
@@ -63,7 +64,7 @@ static void print_keys(const struct managed *m)
 			       settings_value(settings, hc_config_key(i)).text);
 	if (m->recorded)
 		printf("wait_seconds=%u\ninitramfs=%s\n", (unsigned int)m->conf.wait_seconds,
-		       m->conf.initramfs ? "yes" : "no");
+		       conf_initramfs_text(&m->conf));
 }
 
 /* Boot takes any mode but writeback as a promise that the origin is complete. */
@@ -119,6 +120,20 @@ static int make_changes(struct managed *m, const struct settings *changes, int a
 	return managed_store(m);
 }
 
+static int check_still_boots(const struct managed *m, int argc, char **argv)
+{
+	struct conf_volume changed = m->conf;
+	struct device origin = m->live.origin;
+
+	apply_pairs(&changed, argc, argv);
+	if (m->conf.initramfs && !changed.initramfs &&
+	    (origin.number || device_find(m->conf.origin, &origin)) &&
+	    device_carries_system(origin.number))
+		return hc_fail("the system runs from volume \"%s\", so only the initramfs can start it",
+			       m->live.name);
+	return 0;
+}
+
 int hc_cmd_set(int argc, char **argv)
 {
 	static const struct option options[] = { {} };
@@ -139,6 +154,8 @@ int hc_cmd_set(int argc, char **argv)
 	}
 	if (changes.initramfs && !conf_can_update_initramfs())
 		return hc_fail("the boot files must be installed first: the packages, or \"make install\"");
+	if (check_still_boots(&m, argc, argv))
+		return HC_EXIT_FAILED;
 	if (!m.recorded)
 		hc_note("Volume \"%s\" is not recorded, so the change lasts until it is stopped.",
 			m.live.name);

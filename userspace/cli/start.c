@@ -110,8 +110,8 @@ static int stop(const char *name)
 
 	if (m.recorded)
 		managed_set_hold(name, HOLD_MANUAL);
-	else
-		device_announce(m.live.origin.number);
+	/* udev then shows the origin, or has a recorded one protected. */
+	device_announce(m.live.origin.number);
 	if (dirty)
 		hc_note("%s holds about %s that %s lacks. Do not use that disk alone before\n"
 			"  hybridcache drain --cache %s --origin %s",

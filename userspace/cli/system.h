@@ -7,6 +7,9 @@
 
 #include "cli/cli.h"
 
+/* It is carried over from the initramfs, and gone after a reboot. */
+#define RUN_FOLDER	"/run/hybridcache"
+
 /* Copies to an array, cutting what does not fit. */
 #define COPY_TEXT(to, from) system_copy_text(to, sizeof(to), from)
 

@@ -23,14 +23,20 @@ const struct stat_info stat_infos[] = {
 	{}
 };
 
-static bool is_volume(dev_t number)
+bool volume_is_own(dev_t number)
 {
 	char text[sizeof(MAPPER_UUID_PREFIX)];
 
-	if (sysfs_read(number, "hybridcache/state", text, sizeof(text)))
-		return true;
 	sysfs_read(number, "dm/uuid", text, sizeof(text));
 	return !strcmp(text, MAPPER_UUID_PREFIX);
+}
+
+static bool is_volume(dev_t number)
+{
+	char state[16];
+
+	return sysfs_read(number, "hybridcache/state", state, sizeof(state)) ||
+	       volume_is_own(number);
 }
 
 dev_t *volume_list(void)

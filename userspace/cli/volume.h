@@ -43,6 +43,9 @@ static inline void stat_set(struct hc_stats *stats, const struct stat_info *info
 /* The running volumes, and a final 0. The caller frees the array. */
 dev_t *volume_list(void);
 
+/* Whether this command has made the device, and not dmsetup. */
+bool volume_is_own(dev_t number);
+
 int volume_read(dev_t number, struct volume *volume);
 
 /* Succeeds, with number 0, if no device has the name; fails if another kind of device has. */
