@@ -72,6 +72,8 @@ static const char *state_meaning(const struct report *r)
 		[HC_STATE_FAILED] = "some data cannot be read, or cannot be written to the origin",
 	};
 
+	if (report_has_stats(r) && r->stats.state == HC_STATE_CLEAN && r->stats.buffer_dirty_pages)
+		return "the origin has everything but what is still in the buffer";
 	if (report_has_stats(r))
 		return meanings[r->stats.state];
 	if (!r->volume.number)
