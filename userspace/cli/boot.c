@@ -195,7 +195,8 @@ static int hide(const struct conf *conf, const char *unused)
 	int status = 0;
 
 	for_each_conf_volume(volume, conf)
-		status |= hide_one(volume->name);
+		if (!volume->initramfs && !volume->hidden_early)
+			status |= hide_one(volume->name);
 	return status;
 }
 
