@@ -12,6 +12,7 @@
 #include <linux/math64.h>
 #include <linux/mm.h>
 #include <linux/sched.h>
+#include <linux/sizes.h>
 #include <linux/slab.h>
 #include <linux/vmalloc.h>
 
@@ -22,10 +23,17 @@
 /* Zeroed; for kvfree(). */
 static inline void *hc_alloc_array(u64 n, size_t size)
 {
+	size_t bytes = n * size;
+
 	if (n > div_u64(SIZE_MAX, size))
 		return NULL;
-	/* kvmalloc() stops at INT_MAX. */
-	return n * size > INT_MAX ? __vmalloc(n * size, HC_GFP) : kvmalloc(n * size, HC_GFP);
+	/*
+	 * kvmalloc() stops at INT_MAX. It also rounds up to a power of two or to
+	 * huge pages, which in the middle sizes wastes too large a share.
+	 */
+	if (bytes > INT_MAX || (bytes > SZ_16K && bytes < SZ_64M))
+		return __vmalloc(bytes, HC_GFP);
+	return kvmalloc(bytes, HC_GFP);
 }
 
 /* Memory for I/O. After a failure, too, hc_free_blocks() frees what there is. */
