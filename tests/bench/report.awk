@@ -95,7 +95,9 @@ function average_traces(name,	i, w, n, sum) {
 
 function speed_table(	w) {
 	new_table("Workload")
-	if ("hybridcache" in present && best_peer(workload[1]))
+	for (w = 1; w <= workloads && !best_peer(workload[w]); w++)
+		;
+	if ("hybridcache" in present && w <= workloads)
 		put("to best peer")
 	for (w = 1; w <= workloads; w++)
 		speed_row(workload[w])
