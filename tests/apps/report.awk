@@ -15,15 +15,13 @@ BEGIN {
 
 { value[$1, $2, $3] = $4 }
 
-$3 == "tps" { value[$1, $2, "goal"] = 0.9 * $4 }
-
 $1 != "postgres" { value[$1, $2, "total"] += $4 }
 
 function cell(workload, name, field,	x) {
 	x = value[workload, name, field]
 	if (x == "")
 		return "n/a"
-	if (field ~ /^(tps|goal|.*_half|acknowledged|lost|wrong)$/)
+	if (field ~ /^(tps|.*_half|acknowledged|lost|wrong)$/)
 		return sprintf("%.0f", x)
 	return sprintf(workload == "postgres" ? "%.1f" : "%.2f", x / 1e6)
 }
@@ -59,8 +57,8 @@ function files_table(workload, name) {
 END {
 	table("postgres", "PostgreSQL, transactions a second", "tps first_half second_half",
 	      "Whole run,First half,Second half")
-	table("postgres", "After the power cut", "ready goal back acknowledged lost wrong",
-	      "Open (s),90% (tps),Back at 90% (s),Acknowledged,Lost,Wrong balances")
+	table("postgres", "After the power cut", "ready lead_in back acknowledged lost wrong",
+	      "Open (s),1000 done (s),Back at 90% (s),Acknowledged,Lost,Wrong balances")
 	files_table("ext4", "ext4")
 	files_table("xfs", "XFS")
 }
