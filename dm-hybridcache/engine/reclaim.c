@@ -15,6 +15,9 @@
 /* Pages that may be carried for each new one, in the long run. */
 #define CREDIT_PER_PAGE		4
 
+/* Once writes have waited for this many pages to be carried, clean ones are given up. */
+#define MAX_DELAY_PAGES		4096
+
 enum progress {
 	SETTLED,
 	PENDING,	/* what it needs has been set going */
@@ -93,6 +96,7 @@ static enum progress carry(struct hc_engine *e, struct hc_slot *slot, struct hc_
 	trace_hybridcache_carry(e->host.name, f->page, hc_slot_dirty(slot));
 	hc_frame_route(e, f, HC_ROUTE_CARRY);
 	e->reclaim.credit--;
+	e->reclaim.delay += writes_wait(e) && e->reclaim.delay < MAX_DELAY_PAGES;
 	return PENDING;
 }
 
@@ -159,7 +163,7 @@ static enum progress settle_clean(struct hc_engine *e, struct hc_slot *slot)
 	/* Writes had better wait for the cache than reads for the origin, within the credit. */
 	if (e->reclaim.credit <= 0)
 		return SETTLED;
-	if (hc_log_room(e) > HC_ROOM_TO_CARRY)
+	if (hc_log_room(e) > HC_ROOM_TO_CARRY && e->reclaim.delay < MAX_DELAY_PAGES)
 		return carry(e, slot, f);
 	return room_is_coming(e) ? BLOCKED : SETTLED;
 }
@@ -342,6 +346,12 @@ void hc_reclaim_step(struct hc_engine *e)
 
 	r->paused = false;
 	r->starved = false;
+	if (!writes_wait(e)) {
+		/* The pages that @scan has passed over since then are worth carrying again. */
+		if (r->delay == MAX_DELAY_PAGES)
+			r->scan = r->done;
+		r->delay = 0;
+	}
 	if (r->active || hc_log_room(e) < low_room(hc_geometry(e)))
 		advance(e);
 	release(e);

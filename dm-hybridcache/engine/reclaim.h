@@ -34,6 +34,7 @@ struct hc_reclaim {
 
 	/* Pages that may be carried; new pages earn it, which bounds the SSD's wear. */
 	s64 credit;
+	u32 delay;		/* pages carried since writes began to wait, up to a limit */
 	bool paused;		/* for want of credit */
 	bool starved;		/* for want of a frame */
 	bool wedged;		/* by a page that can go neither home nor forward */

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * How much of reclaim's work one commit can have to wait for.
+ */
+#include <kunit/test.h>
+
+#include "volume.h"
+
+#define CACHE_PAGES	16384
+#define ORIGIN_PAGES	16384
+#define FIRST_READ	1000
+#define NR_READ		13000
+
+/* Reclaim's limit, and a few segments of what it has begun by then. */
+#define MOST_CARRIED	(4096 + 256)
+
+static void read_all(struct kunit *test, struct volume *v)
+{
+	u32 i;
+
+	for (i = 0; i < NR_READ; i++)
+		KUNIT_ASSERT_EQ(test, volume_compare(v, FIRST_READ + i, &v->expected), 0);
+}
+
+/* Every page on the cache has earned its stay, so carrying them all would free nothing. */
+static void commit_into_a_hot_cache(struct kunit *test, const struct hc_placement_type *placement)
+{
+	u64 most = 0, carried = 0;
+	struct volume v;
+	u32 i;
+
+	volume_init(&v, ORIGIN_PAGES, CACHE_PAGES);
+	v.config.placement = placement;
+	v.config.spare_frames = 0;
+	KUNIT_ASSERT_EQ(test, volume_start(&v), 0);
+	read_all(test, &v);
+	read_all(test, &v);
+	KUNIT_ASSERT_GT(test, volume_stats(&v).read_hits, 2 * MOST_CARRIED);
+
+	for (i = 0; carried < 2 * MOST_CARRIED && i < CACHE_PAGES; i++) {
+		u64 before = carried;
+
+		KUNIT_ASSERT_EQ(test, volume_write_page(&v, HC_PRINT_PAGES), 0);
+		carried = volume_stats(&v).carried_pages;
+		most = max(most, carried - before);
+	}
+	KUNIT_EXPECT_GE(test, carried, 2 * MOST_CARRIED);
+	KUNIT_EXPECT_LE(test, most, MOST_CARRIED);
+	KUNIT_EXPECT_GT(test, volume_stats(&v).cached_pages, NR_READ * 3 / 4);
+	KUNIT_EXPECT_EQ(test, volume_differences(&v, &v.expected), 0);
+	volume_exit(&v);
+}
+
+static void adaptive_gives_up_hot_pages_before_a_commit_waits_long(struct kunit *test)
+{
+	commit_into_a_hot_cache(test, &hc_placement_adaptive);
+}
+
+static void gsc_does_too(struct kunit *test)
+{
+	commit_into_a_hot_cache(test, &hc_placement_gsc);
+}
+
+static struct kunit_case cases[] = {
+	KUNIT_CASE(adaptive_gives_up_hot_pages_before_a_commit_waits_long),
+	KUNIT_CASE(gsc_does_too),
+	{}
+};
+
+static struct kunit_suite suite = {
+	.name = "stall",
+	.test_cases = cases,
+};
+
+kunit_test_suite(suite);
