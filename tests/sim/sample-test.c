@@ -2,6 +2,7 @@
 /* The samples that stand in for a long trace, which would take the engine too long here. */
 #include <kunit/test.h>
 
+#include "engine/core.h"
 #include "sim/advise/advise.h"
 
 #define SEQUENTIAL_KB	2048
@@ -102,11 +103,32 @@ static void streams_are_left_out_only_where_they_pass_by(struct kunit *test)
 	finish(&sampler);
 }
 
+static double room(u64 blocks)
+{
+	struct hc_geometry g;
+
+	hc_geometry_choose(&g, blocks);
+	return hc_reclaim_usable_pages(&g);
+}
+
+static void a_cache_shrinks_by_its_room_and_not_by_its_size(struct kunit *test)
+{
+	u64 bytes, scale;
+
+	for (bytes = SZ_16M; bytes <= 1ULL << 43; bytes *= 2) {
+		KUNIT_EXPECT_EQ(test, sample_cache_blocks(bytes, 1), bytes / SZ_4K);
+		for (scale = 2; scale <= bytes / SZ_16M; scale *= 2)
+			expect_near(test, room(sample_cache_blocks(bytes, scale)) * scale,
+				    room(bytes / SZ_4K), "room");
+	}
+}
+
 static struct kunit_case sample_cases[] = {
 	KUNIT_CASE(a_short_trace_is_not_sampled),
 	KUNIT_CASE(a_large_cache_gets_some_addresses_all_the_time),
 	KUNIT_CASE(a_small_cache_gets_stretches_from_all_over),
 	KUNIT_CASE(streams_are_left_out_only_where_they_pass_by),
+	KUNIT_CASE(a_cache_shrinks_by_its_room_and_not_by_its_size),
 	{}
 };
 

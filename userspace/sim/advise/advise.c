@@ -78,7 +78,7 @@ static struct run plan_candidate(struct adviser *a, struct candidate *c)
 
 	plan_add(&plan, AXIS_PLACEMENT, c->placement);
 	plan_add(&plan, AXIS_BUFFER, c->buffer);
-	snprintf(number, sizeof(number), "%llu", c->cache_bytes / HC_PAGE_SIZE / scale);
+	snprintf(number, sizeof(number), "%llu", sample_cache_blocks(c->cache_bytes, scale));
 	plan_add(&plan, AXIS_CACHE_PAGES, number);
 	runs = plan_runs(&plan, sample ? sample->trace : a->q->trace, &nr);
 	run = *runs;

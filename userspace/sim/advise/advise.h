@@ -48,6 +48,8 @@ void sampler_init(struct sampler *sampler, const struct trace *trace, u32 sequen
 void sampler_exit(struct sampler *sampler);
 /* NULL if the trace itself will do. The sample lasts as long as the sampler. */
 const struct sample *sample_for(struct sampler *sampler, u64 cache_bytes, bool bypasses_streams);
+/* The size of the cache that stands for this one under such a sample. */
+u64 sample_cache_blocks(u64 cache_bytes, unsigned int scale);
 
 /* Returns the answer, as "advise --json" prints it. */
 struct json_object *advise(const struct question *question);

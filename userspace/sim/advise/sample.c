@@ -9,6 +9,7 @@
  * No cache can shrink below the engine's smallest. But a cache that is so small
  * warms up in a small part of the trace, so a few stretches stand for the rest.
  */
+#include "engine/core.h"
 #include "sim/advise/advise.h"
 #include "sim/stream.h"
 
@@ -143,4 +144,23 @@ const struct sample *sample_for(struct sampler *sampler, u64 cache_bytes, bool b
 	trace_finish(sample->trace);
 	sample->trace->volume_bytes = sampler->trace->volume_bytes;
 	return sample;
+}
+
+static u32 usable_pages(u64 blocks)
+{
+	struct hc_geometry g;
+
+	hc_geometry_choose(&g, blocks);
+	return hc_reclaim_usable_pages(&g);
+}
+
+/* The label and the free segments take a quarter of the smallest cache, and little of a large. */
+u64 sample_cache_blocks(u64 cache_bytes, unsigned int scale)
+{
+	u64 blocks = cache_bytes / HC_PAGE_SIZE;
+	u32 wanted = usable_pages(blocks) / scale;
+
+	for (blocks /= scale; usable_pages(blocks) < wanted;)
+		blocks += blocks / 128;
+	return blocks;
 }
