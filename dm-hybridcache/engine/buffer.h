@@ -19,6 +19,7 @@
 /* Where a frame is bound. Each route has a queue. */
 enum hc_route {
 	HC_ROUTE_NONE,
+	HC_ROUTE_AHEAD,		/* clean, and waiting to be asked for */
 	HC_ROUTE_AGING,		/* dirty, and staying for now */
 	HC_ROUTE_GATHER,	/* home, once its stream has brought more */
 	HC_ROUTE_HOME,

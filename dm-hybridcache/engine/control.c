@@ -92,6 +92,7 @@ static void stop(struct hc_engine *e)
 	hc_lock(e);
 	e->requests.closed = true;
 	e->pausing = true;
+	hc_ahead_drop(e);
 	hc_kick(e);
 	hc_unlock(e);
 	wait_until(e, !e->requests.active);

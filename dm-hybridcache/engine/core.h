@@ -10,7 +10,7 @@
  * A write is copied into frames (request.c). When a frame is evicted, flushed or
  * old, the placement sends it (depart.c) into the log (log.c) or home (home.c).
  * A read is copied out of frames, which are filled from either disk (fill.c),
- * unless it can go straight to the cache (direct.c).
+ * unless it can go straight to the cache (direct.c); ahead.c fills them early.
  * Behind that, dirty slots are written back (writeback.c) and the oldest
  * segments are made free (reclaim.c).
  *

@@ -127,7 +127,9 @@ static void hold(struct hc_engine *e, struct hc_request *rq, struct hc_frame *f)
 	u8 missing = wanted & ~f->valid;
 	enum hc_tier source = HC_TIER_ORIGIN;
 
-	if (!missing || f->filling)
+	if (hc_ahead_take(e, f))
+		source = HC_TIER_CACHE;
+	else if (!missing || f->filling)
 		source = HC_TIER_BUFFER;
 	else if (slot && !(missing & ~slot->is.valid))
 		source = HC_TIER_CACHE;

@@ -53,6 +53,7 @@ void hc_request_starve(struct hc_engine *e, struct hc_request *rq)
 	if (!hc_requests_starved(e))
 		hc_kick(e);
 	hc_buffer_end_gather(e);
+	hc_ahead_drop(e);
 	hc_request_wait(rq, &e->requests.starved);
 }
 
@@ -103,19 +104,14 @@ void hc_requests_step(struct hc_engine *e)
 		run_first(e, &r->throttled);
 }
 
-static bool is_stream(struct hc_engine *e, const struct hc_request *rq)
-{
-	u64 threshold = e->config.sequential_kb * 2ULL;
-
-	if (!threshold || !e->placement || !e->placement->type->bypasses_streams)
-		return false;
-	return hc_streams_note(&e->requests.streams, rq->sector, rq->sectors,
-			       rq->op != HC_OP_READ) >= threshold;
-}
-
 static void classify(struct hc_engine *e, struct hc_request *rq)
 {
-	rq->stream = is_stream(e, rq);
+	u64 run = hc_streams_note(&e->requests.streams, rq->sector, rq->sectors,
+				  rq->op != HC_OP_READ);
+	u64 threshold = e->config.sequential_kb * 2ULL;
+
+	rq->stream = threshold && run >= threshold && e->placement &&
+		     e->placement->type->bypasses_streams;
 	e->requests.streamed = rq->stream ? e->requests.streamed + rq->sectors : 0;
 }
 
@@ -182,12 +178,15 @@ bool hc_engine_submit(struct hc_engine *e, struct hc_request *rq)
 
 	hc_lock(e);
 	count_and_classify(e, rq);
-	if (e->requests.closed)
+	if (e->requests.closed) {
 		hc_request_wait(rq, &e->requests.deferred);
-	else if (rq->op == HC_OP_READ && hc_read_passes(e, rq))
+	} else if (rq->op == HC_OP_READ && hc_read_passes(e, rq)) {
 		taken = false;
-	else
+	} else {
+		if (rq->op == HC_OP_READ)
+			hc_ahead_follow(e, e->requests.streams.last);
 		start(e, rq);
+	}
 	hc_unlock(e);
 	return taken;
 }

@@ -12,6 +12,8 @@
 #include "engine/index.h"
 #include "engine/io.h"
 
+struct hc_frame;
+
 enum hc_stage {
 	HC_STAGE_READ,
 	HC_STAGE_WRITE,
@@ -50,8 +52,10 @@ struct hc_discards {
 #define HC_NR_STREAMS	8
 
 struct hc_stream {
+	u64 start;
 	u64 next;		/* the sector at which it would go on */
-	u64 run;		/* sectors so far */
+	u64 requests;
+	u64 run;		/* the sectors that count towards a stream */
 	u64 flushed_run;	/* at the last flush */
 	u64 used;
 	u32 last_sectors;
@@ -62,6 +66,7 @@ struct hc_stream {
 struct hc_streams {
 	struct hc_stream candidates[HC_NR_STREAMS];
 	struct hc_stream runs[HC_NR_STREAMS];
+	struct hc_stream *last;		/* has the request that was noted last */
 	u64 clock;
 };
 
@@ -118,6 +123,14 @@ void hc_read_run(struct hc_engine *e, struct hc_request *rq);
 void hc_write_run(struct hc_engine *e, struct hc_request *rq);
 void hc_write_run_through(struct hc_engine *e, struct hc_request *rq);
 bool hc_write_streams_full(const struct hc_engine *e);
+
+/* ahead.c */
+
+/* A read has just gone on with @run. */
+void hc_ahead_follow(struct hc_engine *e, const struct hc_stream *run);
+/* A read wants the frame. Returns true if it has been read ahead. */
+bool hc_ahead_take(struct hc_engine *e, struct hc_frame *f);
+void hc_ahead_drop(struct hc_engine *e);
 
 /* flush.c */
 void hc_flush_start(struct hc_engine *e, struct hc_request *rq);

@@ -47,6 +47,7 @@ enum hc_state {
 	X(bypassed_pages)		\
 	X(read_around_pages)		\
 	X(read_around_hits)		\
+	X(read_ahead_pages)		\
 	X(migrations_to_cache)		\
 	X(migrations_to_origin)		\
 	X(carried_pages)		\

@@ -49,6 +49,8 @@ u64 hc_streams_note(struct hc_streams *s, u64 sector, u32 sectors, bool write)
 		else
 			stream = &s->candidates[s->clock % HC_NR_STREAMS];
 		*stream = (struct hc_stream) {
+			.start = candidate ? candidate->start : sector,
+			.requests = candidate ? candidate->requests : 0,
 			.run = candidate ? candidate->run : 0,
 			.last_sectors = sectors,
 			.write = write,
@@ -64,7 +66,9 @@ u64 hc_streams_note(struct hc_streams *s, u64 sector, u32 sectors, bool write)
 	stream->last_sectors = sectors;
 	stream->next = sector + sectors;
 	stream->run += sectors;
+	stream->requests++;
 	stream->used = s->clock;
+	s->last = stream;
 	return stream->run;
 }
 

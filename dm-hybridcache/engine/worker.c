@@ -105,6 +105,7 @@ static void tick(struct work_struct *work)
 	struct hc_engine *e = container_of(to_delayed_work(work), struct hc_engine, tick);
 
 	hc_lock(e);
+	hc_ahead_drop(e);
 	hc_buffer_tick(e);
 	hc_origin_tick(e);
 	if (e->host.cache)

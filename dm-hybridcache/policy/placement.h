@@ -55,6 +55,8 @@ struct hc_placement_type {
 	bool sweeps;
 	/* Long sequential runs go to the origin, unseen by policies. */
 	bool bypasses_streams;
+	/* The cached pages that follow a run of reads are fetched before they are asked for. */
+	bool reads_ahead;
 
 	/* The RAM that it would take. */
 	u64 (*bytes)(const struct hc_placement_setup *setup);

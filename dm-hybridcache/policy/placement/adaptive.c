@@ -268,6 +268,7 @@ const struct hc_placement_type hc_placement_adaptive = {
 	.laps_per_read = LAPS_PER_READ,
 	.sweeps = true,
 	.bypasses_streams = true,
+	.reads_ahead = true,
 	.bytes = adaptive_bytes,
 	.create = adaptive_create,
 	.destroy = adaptive_destroy,
