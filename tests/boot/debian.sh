@@ -64,7 +64,8 @@ install_packages() {
 	inside "$1" mv "${new[@]}" /packages
 }
 
-# install_clone ROOT: by "make install" for 6.1, and by DKMS for 6.12.
+# install_clone ROOT: by "make install" for 6.1, and by DKMS for 6.12, after a
+# first installation has been removed.
 install_clone() {
 	new_debian "$1"
 	git clone --bare --no-local "$TOP" "$1/tmp/project.git"
@@ -73,8 +74,11 @@ install_clone() {
 		git clone file:///tmp/project.git /tmp/clone
 		cd /tmp/clone
 		tests/rig/packages build
-		make -j"$(nproc)" install KDIR="$(echo /lib/modules/6.1.*/build)"
-		make install-dkms
+		make -j"$(nproc)" install install-dkms KDIR="$(echo /lib/modules/6.1.*/build)"
+		dkms add "$(basename /usr/src/dm-hybridcache-* | sed 's|\(.*\)-|\1/|')"
+		make uninstall
+		[ -z "$(find /etc /usr /var/lib/dkms -name '*hybridcache*')" ]
+		make install install-dkms KDIR="$(echo /lib/modules/6.1.*/build)"
 		cd /
 		rm -r /tmp/clone /tmp/project.git
 		dkms install "$(basename /usr/src/dm-hybridcache-* | sed 's|\(.*\)-|\1/|')" \

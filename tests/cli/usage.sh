@@ -102,6 +102,23 @@ installs_under_destdir_and_prefix() {
 	test -e dest/opt/hc/usr/src/dm-hybridcache-*/dm-hybridcache/engine/engine.h
 }
 
+uninstalls_only_its_own_and_not_under_a_volume() {
+	local make=(env MAKEFLAGS='' make -s -C "$top" DESTDIR="$PWD/a dest")
+	local conf='a dest/etc/hybridcache/volumes.conf' updates='a dest/lib/modules/6.1/updates'
+
+	"${make[@]}" install-tools install-dkms
+	install -D /dev/stdin "$conf" <<<'home /dev/sdb /dev/sdc'
+	mkdir -p "$updates"
+	touch "$updates"/{dm-hybridcache,nandemu,other}.ko
+	"${make[@]}" uninstall 2>error && return 1
+	grep -q 'still recorded' error
+	test -x 'a dest/usr/local/sbin/hybridcache'
+
+	echo '# home /dev/sdb /dev/sdc' >"$conf"
+	"${make[@]}" uninstall
+	same "$(find 'a dest' -type f | sort)" "$conf"$'\n'"$updates/other.ko"
+}
+
 run_test every_command_has_help_and_is_in_the_man_page
 run_test suggests_what_was_meant
 run_test refuses_wrong_usage
@@ -109,4 +126,5 @@ run_test refuses_odd_names
 run_test fails_if_the_output_cannot_be_written
 run_test completes
 run_test installs_under_destdir_and_prefix
+run_test uninstalls_only_its_own_and_not_under_a_volume
 finish

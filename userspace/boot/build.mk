@@ -4,6 +4,7 @@
 #                     the command, its boot files, and the modules for one kernel
 #   make install-tools | install-modules    one half of that
 #   make install-dkms                       the modules' source, for DKMS
+#   make uninstall [DESTDIR=] [PREFIX=]     removes all of that, for every kernel
 #   make deb                                Debian packages, in build/deb
 
 PREFIX ?= /usr/local
@@ -62,6 +63,26 @@ install-dkms:
 		install -D -m 644 $$file "$(DESTDIR)$(DKMSDIR)/$$file" || exit; \
 	done
 
+# The list comes from a trial installation, so that it cannot fall behind.
+uninstall:
+	$(Q)if grep -qs '^[[:space:]]*[[:alnum:]_]' "$(DESTDIR)/etc/hybridcache/volumes.conf"; then \
+		echo 'Volumes are still recorded; run "hybridcache detach" on each of them first.' >&2; \
+		exit 1; \
+	fi
+	$(Q)rm -rf build/trial && $(MAKE) -s install-tools DESTDIR=build/trial
+	$(if $(LIVE_SYSTEM),-$(Q)systemctl disable hybridcache-record.service)
+	$(Q)find build/trial -type f -printf '/%P\n' | \
+		while read -r file; do rm -f "$(DESTDIR)$$file" || exit; done
+	$(Q)rm -rf $(foreach dir,$(LIBEXECDIR) $(DRACUTDIR),"$(DESTDIR)$(dir)")
+	$(if $(LIVE_SYSTEM),$(Q)[ ! -d /var/lib/dkms/dm-hybridcache/$(VERSION) ] || \
+		dkms remove dm-hybridcache/$(VERSION) --all)
+	$(Q)rm -rf "$(DESTDIR)$(DKMSDIR)"
+	$(Q)for dir in "$(DESTDIR)$(SYSTEM)"/lib/modules/*; do \
+		[ -e "$$dir/updates/dm-hybridcache.ko" ] || continue; \
+		rm -f "$$dir/updates/dm-hybridcache.ko" "$$dir/updates/nandemu.ko" \
+			$(if $(LIVE_SYSTEM),&& depmod "$${dir##*/}") || exit; \
+	done
+
 # From a copy, since dpkg-buildpackage wants debian/ at the top, and cleans.
 DEB_TREE = build/deb/dm-hybridcache-$(VERSION)
 
@@ -73,4 +94,4 @@ deb:
 	$(Q)cd $(DEB_TREE) && MAKEFLAGS= dpkg-buildpackage --build=binary --no-sign
 	@ls build/deb/*.deb
 
-.PHONY: install install-tools install-modules install-dkms deb
+.PHONY: install install-tools install-modules install-dkms uninstall deb
