@@ -58,7 +58,7 @@ device() {
 power_on() {
 	local disk qemu=(-accel tcg -cpu Westmere)
 
-	[[ ! -w /dev/kvm ]] || qemu=(-accel kvm -cpu host -smp 2)
+	! kvm_usable || qemu=(-accel kvm -cpu host -smp 2)
 	from_boot_disk "vmlinuz-$(release "$1")" >vmlinuz
 	from_boot_disk "initrd.img-$(release "$1")" >initrd
 	# On a disk of its own, so that a step can be changed and run again.

@@ -27,6 +27,12 @@ bad_usage() {
 	exit 2
 }
 
+# Some virtual machines offer /dev/kvm without the processor's support for it, and
+# an ordinary kernel does not get through its boot there.
+kvm_usable() {
+	[[ -w /dev/kvm ]] && grep -qwE 'vmx|svm' /proc/cpuinfo
+}
+
 # Prints a short name for whatever comes on the standard input.
 digest() {
 	sha256sum | cut -c1-12
