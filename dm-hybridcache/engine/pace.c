@@ -128,10 +128,25 @@ u32 hc_writeback_depth(struct hc_engine *e)
 	return may_go_in_background(e) ? gentle : 0;
 }
 
-static void consider_pardon(struct hc_writeback *wb, bool any)
+/*
+ * A pardon starts the sweep again. On a disk that is slow to fail, that would
+ * keep a drain, or a full log, from ever getting to the last page. Neither lets
+ * new pages become dirty, so the sweep does end.
+ */
+static bool sweep_must_finish(const struct hc_engine *e)
 {
-	if (!any) {
+	return (e->drains || hc_log_wedged(e)) &&
+	       (e->writeback.nr_extents || e->writeback.plan.busy);
+}
+
+static void consider_pardon(struct hc_engine *e)
+{
+	struct hc_writeback *wb = &e->writeback;
+
+	if (!e->index.nr_unwritable && !e->index.nr_lost) {
 		wb->pardon_interval = 0;
+		wb->pardon_ticks = 0;
+	} else if (sweep_must_finish(e)) {
 		wb->pardon_ticks = 0;
 	} else if (++wb->pardon_ticks > wb->pardon_interval) {
 		wb->pardon_interval = min_t(u32, 2 * wb->pardon_interval + 2, MAX_PARDON_TICKS);
@@ -158,5 +173,5 @@ void hc_writeback_tick(struct hc_engine *e)
 	/* A full log must not wait long after the origin has come back. */
 	if (hc_log_wedged(e))
 		wb->pardon_interval = min_t(u32, wb->pardon_interval, CALM_TICKS);
-	consider_pardon(wb, e->index.nr_unwritable || e->index.nr_lost);
+	consider_pardon(e);
 }
