@@ -151,9 +151,9 @@ int hc_engine_warm(struct hc_engine *e, u64 sector, u64 sectors, struct hc_reaso
 int hc_engine_verify(struct hc_engine *e, struct hc_damage *damage);
 
 /*
- * Finds the next page that the origin lacks: dirty or lost on the cache, in the
- * log's order, and then stuck in RAM. @cursor starts at 0. Returns false after
- * the last.
+ * Finds the next page that the origin lacks: stuck in RAM, or dirty or lost on
+ * the cache. @cursor starts at 0. Returns false after the last. The engine may
+ * be running: a page that reclaim moves meanwhile is still found, once.
  */
 bool hc_engine_next_dirty(struct hc_engine *e, u64 *cursor, u64 *page);
 

@@ -5,6 +5,7 @@
 #include <linux/build_bug.h>
 #include <linux/errno.h>
 #include <linux/hash.h>
+#include <linux/minmax.h>
 
 #include "engine/index.h"
 #include "engine/memory.h"
@@ -45,11 +46,16 @@ void hc_index_exit(struct hc_index *index)
 	kvfree(index->buckets);
 }
 
-static u32 *bucket_of(const struct hc_index *index, u64 page)
+u32 hc_index_bucket(const struct hc_index *index, u64 page)
 {
 	u64 hash = hash_64(page / RUN_PAGES, 32);
 
-	return &index->buckets[(hash * (index->nr_buckets - RUN_PAGES) >> 32) + page % RUN_PAGES];
+	return (hash * (index->nr_buckets - RUN_PAGES) >> 32) + page % RUN_PAGES;
+}
+
+static u32 *bucket_of(const struct hc_index *index, u64 page)
+{
+	return &index->buckets[hc_index_bucket(index, page)];
 }
 
 struct hc_slot *hc_index_find(const struct hc_index *index, u64 page)
@@ -69,6 +75,17 @@ struct hc_slot *hc_index_find_live(const struct hc_index *index, u64 page)
 	struct hc_slot *slot = hc_index_find(index, page);
 
 	return hc_slot_live(slot) ? slot : NULL;
+}
+
+u64 hc_index_lowest_dirty(const struct hc_index *index, u32 bucket, u64 from)
+{
+	u64 lowest = HC_NO_PAGE;
+	u32 i;
+
+	for (i = index->buckets[bucket]; i; i = index->slots[i].next)
+		if (hc_slot_dirty(&index->slots[i]) && index->slots[i].is.page >= from)
+			lowest = min_t(u64, lowest, index->slots[i].is.page);
+	return lowest;
 }
 
 struct hc_slot *hc_index_recall(const struct hc_index *index, u64 lsn)

@@ -129,6 +129,13 @@ void hc_index_exit(struct hc_index *index);
 struct hc_slot *hc_index_find(const struct hc_index *index, u64 page);
 struct hc_slot *hc_index_find_live(const struct hc_index *index, u64 page);
 
+/*
+ * For a walk in the order of the hash, in which a page keeps its place when it
+ * moves in the log: the bucket's lowest dirty page from @from on, or HC_NO_PAGE.
+ */
+u64 hc_index_lowest_dirty(const struct hc_index *index, u32 bucket, u64 from);
+u32 hc_index_bucket(const struct hc_index *index, u64 page);
+
 /* The slot at @lsn, unless it has been emptied or belongs to a later lap. */
 struct hc_slot *hc_index_recall(const struct hc_index *index, u64 lsn);
 

@@ -2,11 +2,14 @@
 #include <linux/kernel.h>
 #include <linux/slab.h>
 #include <linux/string.h>
+#include <shim/loop.h>
 
 #include "disk.h"
 
 /* Out of reach of shim_fail_allocation(). */
 #define GFP_DISK	(GFP_KERNEL | __GFP_NOFAIL)
+
+#define REFUSAL_NS	1000000000
 
 static u64 nr_blocks(const struct disk *d)
 {
@@ -50,6 +53,14 @@ static void submit(struct hc_disk *hc, struct hc_io *io)
 
 	/* It offers neither discards nor writes of zeroes. */
 	BUG_ON(io->op > HC_OP_FLUSH || io->sector + io->sectors > hc->sectors);
+
+	if (io->op == HC_OP_WRITE && d->refusals) {
+		d->refusals--;
+		shim_advance_ns(REFUSAL_NS);
+		io->error = -EIO;
+		io->end(io);
+		return;
+	}
 
 	io->error = io->op == HC_OP_READ && touches_unreadable ? -EIO : 0;
 	if (io->op == HC_OP_FLUSH)

@@ -17,6 +17,7 @@ struct disk {
 	u64 flushes;
 	u64 sectors_read;
 	u64 unreadable;		/* a sector, until it is written; or NO_SECTOR */
+	u64 refusals;		/* this many more writes fail, and each takes a second */
 };
 
 void disk_init(struct disk *d, const char *name, u64 pages);
