@@ -44,7 +44,7 @@ static u32 write_pages(struct volume *v, u32 most)
 static void expect_drain_to_give_up(struct kunit *test)
 {
 	struct volume *v = test->priv;
-	/* A write that fails is tried once more. */
+	/* Each page fails twice: whole, and then its first sector. */
 	u64 sweep = 2 * volume_stats(v).dirty_pages;
 
 	v->origin.refusals = REFUSALS;
