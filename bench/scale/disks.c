@@ -106,8 +106,9 @@ void disks_init(struct disks *d, u64 blocks, enum cache_contents contents, u32 d
 		.cache = { .name = "cache", .sectors = sectors, .block_sectors = 1,
 			   .submit = submit_to_cache },
 		.contents = contents,
-		.super = { .sequence = 1, .volume_sectors = ORIGIN_FACTOR * sectors,
-			   .origin_block_sectors = 1, .print_crc = hc_print_checksum(print) },
+		.super = { .version = HC_FORMAT_POOL, .sequence = 1,
+			   .volume_sectors = ORIGIN_FACTOR * sectors, .origin_block_sectors = 1,
+			   .print_crc = hc_blocks_checksum(print, HC_PRINT_BLOCKS) },
 	};
 	hc_geometry_choose(&d->super.geometry, blocks);
 	segments = g->nr_segments - hc_log_target_room(g) - 1;

@@ -40,11 +40,13 @@ struct hc_config {
 	u64 generation;		/* 0: not checked */
 	enum hc_stale stale;
 	u32 cache_mb;		/* how much of a blank cache to format; 0: all */
-
+	u32 format;		/* that a blank cache is given */
 	/* No keys: they let simulations run very small volumes. 0: the default. */
 	u32 buffer_pages;
 	u32 spare_frames;	/* at least 8 */
-	u32 segment_pages;
+	u32 segment_pages;	/* a new size of the cache then counts these, and not MiB */
+	u32 unit_pages;
+	u32 discard_mark_slots;
 	u32 wear_pages_per_day;
 };
 

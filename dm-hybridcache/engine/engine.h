@@ -7,7 +7,7 @@
  *
  * Opening only reads. hc_engine_submit() and hc_engine_stats() may be called
  * from many threads. All other calls sleep, and the host makes one at a time;
- * only draining, warming, scrubbing and interrupting may run beside another.
+ * only draining, warming, vacating, scrubbing and interrupting may run beside another.
  */
 #ifndef HC_ENGINE_ENGINE_H
 #define HC_ENGINE_ENGINE_H
@@ -24,7 +24,14 @@
 #define HC_USUAL_PAGES		(1ULL << 33)
 #define HC_MAX_VOLUME_SECTORS	((1ULL << HC_PAGE_BITS) * HC_PAGE_SECTORS)
 
+#define HC_MAX_PINS		8192
+
 struct hc_engine;
+
+struct hc_range {
+	u64 sector;
+	u64 sectors;
+};
 
 /* What is known of the purpose of a read or a write. */
 enum hc_hint {
@@ -168,6 +175,28 @@ int hc_engine_retire(struct hc_engine *e, struct hc_reason *why);
 /* The origin has grown. The engine must be suspended. */
 int hc_engine_grow(struct hc_engine *e, u64 sectors, struct hc_reason *why);
 
+/* Gives the cache format 2, if it has not. The engine must have been resumed once. */
+int hc_engine_upgrade(struct hc_engine *e, struct hc_reason *why);
+
+/*
+ * Empties the cache beyond its first @mb MiB, and keeps it so until the next call.
+ * It is interrupted as a drain is, and then all of the cache is used again.
+ */
+int hc_engine_vacate(struct hc_engine *e, u32 mb, struct hc_reason *why);
+
+/* The cache takes the first @mb MiB of its disk, or all if that is 0. Vacate it to shrink it. */
+int hc_engine_resize_cache(struct hc_engine *e, u32 mb, u64 ram_limit, struct hc_reason *why);
+
+/*
+ * Adds ranges to those that stay on the cache, or takes them out: all or none, and
+ * durably. It reads nothing in.
+ */
+int hc_engine_pin(struct hc_engine *e, const struct hc_range *ranges, u32 nr, bool pin,
+		  struct hc_reason *why);
+
+/* Gives the first pinned range that ends after @sector, if there is one. */
+bool hc_engine_next_pin(struct hc_engine *e, u64 sector, struct hc_range *range);
+
 /*
  * The machine is going down. Flushes, ends write-back and drains, and returns once
  * the origin is quiet. Every later write is made durable.
@@ -206,6 +235,9 @@ u64 hc_engine_ram_estimate(const struct hc_config *config, u64 cache_sectors);
  */
 int hc_cache_identify(struct hc_disk *cache, struct hc_identity *identity,
 		      struct hc_reason *why);
+
+/* Gives format 2 to a cache that is not in use. */
+int hc_cache_upgrade(struct hc_disk *cache, struct hc_reason *why);
 
 /* Zeroing this much of its start makes a cache blank. */
 #define HC_LABEL_BYTES	(2U << 20)

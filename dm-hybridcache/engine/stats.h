@@ -23,9 +23,13 @@ enum hc_wear_level {
 
 /* Levels first, then counts since activation. Hits and misses are in pages. */
 #define HC_STATS(X)			\
+	X(format_version)		\
+	X(cache_bytes)			\
 	X(cache_pages)			\
 	X(cached_pages)			\
 	X(dirty_pages)			\
+	X(pinned_pages)			\
+	X(max_pinned_pages)		\
 	X(cache_failed)			\
 	X(origin_failed)		\
 	X(lost_pages)			\

@@ -62,6 +62,9 @@ struct hc_placement_type {
 	/* A filesystem's metadata always enters the cache, and is carried forward. */
 	bool prefers_metadata;
 
+	/* Segments are freed by what they hold, and not first in, first out. */
+	bool keeps_segments;
+
 	/* The RAM that it would take. */
 	u64 (*bytes)(const struct hc_placement_setup *setup);
 	/* Returns NULL for lack of memory. */

@@ -17,7 +17,8 @@
 #define SECTOR		512
 #define MIB_SECTORS	2048
 #define MAX_DEPTH	12
-
+#define MAX_SEGMENTS	24
+#define LABEL_SECTORS	(HC_LABEL_BYTES / SECTOR)
 /* main.c */
 extern bool verbose;
 
@@ -144,7 +145,20 @@ void schedule_crash(void);
 /* For the rest of this life, the clock ticks only when nothing else can happen. */
 void schedule_fast_disks(void);
 
-/* run.c. Returns the number of crashes. */
+/* reshape.c */
+
+/* Upgrades the cache, resizes it, or changes its pins. */
+void reshape(void);
+/* An engine has been opened. It must have kept what was done to its cache. */
+void reshape_check(void);
+/* The cache is blank. */
+void reshape_forget(void);
+
+/* run.c */
+
+/* Returns true if the step worked, and this life still counts. */
+bool worked(int error, const char *what, const struct hc_reason *why);
+/* Returns the number of crashes. */
 u32 run(void);
 
 #endif

@@ -9,13 +9,12 @@
 #include <linux/ktime.h>
 #include <shim/loop.h>
 
+#include "engine/format/format.h"
 #include "crash.h"
 
 #define LIVES		12
 #define SEAL_NS		2000000000ULL
 #define SETTLE_MS	20000
-#define LABEL_SECTORS	(HC_LABEL_BYTES / SECTOR)
-
 /* A run has at most one kind of fault, beside its crashes. */
 enum fault {
 	NO_FAULT,
@@ -72,8 +71,10 @@ static void make_world(void)
 	fault = one_in(3) ? 1 + draw(world.has_cache ? CACHE_WEARS_OUT : 1) : NO_FAULT;
 
 	disk_init(&world.origin, "origin", world.sectors, block_sectors);
-	disk_init(&world.cache, "cache",
-		  LABEL_SECTORS + pick(12, 13, 20) * segment_pages * HC_PAGE_SECTORS, pick(1, 8));
+	disk_init(&world.cache, "cache", LABEL_SECTORS + MAX_SEGMENTS * segment_pages * HC_PAGE_SECTORS,
+		  pick(1, 8));
+	world.cache.disk.sectors = LABEL_SECTORS +
+				   pick(12, 13, 20, MAX_SEGMENTS) * segment_pages * HC_PAGE_SECTORS;
 	world.origin.disk.unwritten_varies = one_in(8);
 	world.origin.disk.stripe_sectors = pick(0, 0, 2, 3, 12) * HC_PAGE_SECTORS;
 	world.origin.disk.stripe_offset = draw(2) * HC_PAGE_SECTORS;
@@ -85,7 +86,11 @@ static void make_world(void)
 
 	hc_config_init(&world.config);
 	world.config.segment_pages = segment_pages;
+	world.config.unit_pages = segment_pages * pick(1, 1, 2, 4);
+	world.config.discard_mark_slots = pick(0, 2, 8);
+	world.config.format = pick(1, 2, 2);
 	world.config.generation = 1;
+	reshape_forget();
 	note("sectors %llu to %llu, %llu in the cache, segments of %u, fault %d", world.first,
 	     world.sectors, world.has_cache ? world.cache.disk.sectors : 0, segment_pages, fault);
 }
@@ -104,8 +109,7 @@ static void check_origin(u64 since, const char *what)
 			model_check(sector, 1, world.origin.media + sector * SECTOR, since, what);
 }
 
-/* Returns true if the step worked, and this life still counts. */
-static bool worked(int error, const char *what, const struct hc_reason *why)
+bool worked(int error, const char *what, const struct hc_reason *why)
 {
 	if (error && !world.crashed && !world.faulty)
 		fail("%s: error %d: %s", what, error, why ? why->text : "");
@@ -138,7 +142,9 @@ static int open_damaged(struct hc_reason *why)
 	u64 byte;
 	int r;
 
-	if (!in_log)
+	if (!in_log && one_in(3))
+		byte = HC_ANNEX_BLOCK(draw(2), draw(2)) * HC_PAGE_SIZE + draw(16);
+	else if (!in_log)
 		byte = (draw(2) << 20) + pick(0, 0, 1, 4) * HC_PAGE_SIZE + draw(SECTOR);
 	else if (one_in(2))
 		byte = HC_LABEL_BYTES + draw(log_blocks) * HC_PAGE_SIZE + draw(100);
@@ -173,6 +179,7 @@ static bool open_engine(void)
 	     (damage.bad_dirty_pages && fault != FLIPPED_READS)))
 		fail("the cache is damaged");
 
+	reshape_check();
 	sealed = false;
 	world.label_whole = false;
 	hc_engine_resume(world.engine);
@@ -270,6 +277,7 @@ static void restart(bool detach)
 		check_origin(since, "origin after a detach");
 		if (one_in(2)) {
 			disk_wipe(&world.cache, LABEL_SECTORS);
+			reshape_forget();
 			world.label_whole = false;
 			world.may_be_stale = true;
 		}
@@ -300,7 +308,7 @@ static void act(void)
 
 	/* These go on beside what the admin does. */
 	world.budget = pick(0, 10, 40);
-	switch (draw(16)) {
+	switch (draw(19)) {
 	case 0 ... 2:
 		reconfigure();
 		break;
@@ -335,6 +343,10 @@ static void act(void)
 		if (one_in(3))
 			hc_engine_stop_scrub(world.engine);
 		hc_engine_scrub(world.engine, &(struct hc_reason) {});
+		break;
+	case 10 ... 12:
+		if (world.has_cache && !world.cache.off)
+			reshape();
 		break;
 	default:
 		/* Hours pass, and with them the wear budget comes back. */

@@ -43,7 +43,7 @@ static void a_hundredth_of_the_cache_is_read_at_most(struct kunit *test)
 	v->config.buffer_pages = 0;
 	v->config.spare_frames = 0;
 	KUNIT_ASSERT_EQ(test, volume_start(v), 0);
-	for (i = 0; !hc_log_tail(v->engine->log); i++)
+	for (i = 0; !hc_log_super(v->engine->log)->tail; i++)
 		write_run(test, i);
 
 	volume_crash(v);

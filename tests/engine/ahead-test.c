@@ -102,7 +102,7 @@ static void a_bad_slot_fails_its_own_page_alone(struct kunit *test)
 	struct volume *v = test->priv;
 	u64 bad = FIRST + NR / 2;
 
-	*disk_at(&v->cache, hc_lsn_sector(hc_log_geometry(v->engine->log), volume_lsn(v, bad))) ^= 1;
+	*disk_at(&v->cache, volume_sector(v, bad)) ^= 1;
 	read_pages(test, FIRST, NR / 2, 1);
 	volume_idle(v, 1);
 	KUNIT_EXPECT_EQ(test, volume_stats(v).checksum_errors, 1);

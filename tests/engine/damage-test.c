@@ -63,22 +63,17 @@ static u64 fingerprint(u32 copy)
 	return sector_of(HC_SUPER_BLOCK(copy) + 1);
 }
 
-/* These three need the engine. */
-static u64 slot(struct volume *v, u64 page)
-{
-	return hc_lsn_sector(hc_log_geometry(v->engine->log), volume_lsn(v, page));
-}
-
+/* These two need the engine. */
 static u64 header(struct volume *v, u64 page)
 {
-	return slot(v, page) - HC_PAGE_SECTORS;
+	return volume_sector(v, page) - HC_PAGE_SECTORS;
 }
 
 static u64 summary(struct volume *v, u64 page)
 {
 	const struct hc_geometry *g = hc_log_geometry(v->engine->log);
 
-	return hc_lsn_sector(g, hc_lsn_summary(g, volume_lsn(v, page)));
+	return hc_position_sector(g, hc_lsn_summary(g, volume_position(v, page)));
 }
 
 static struct hc_damage check(struct kunit *test)
@@ -302,13 +297,13 @@ static void the_header_of_an_unsealed_commit_passes_for_torn(struct kunit *test)
 
 static void the_slot_of_an_unsealed_commit_passes_for_torn(struct kunit *test)
 {
-	expect_last_commit_torn(test, slot(test->priv, LAST_DIRTY));
+	expect_last_commit_torn(test, volume_sector(test->priv, LAST_DIRTY));
 }
 
 static void a_bad_clean_slot_is_read_from_the_origin(struct kunit *test)
 {
 	struct volume *v = test->priv;
-	u64 sector = slot(v, FIRST_CLEAN);
+	u64 sector = volume_sector(v, FIRST_CLEAN);
 
 	volume_stop(v);
 	damage(test, sector + 3);
@@ -321,7 +316,7 @@ static void a_bad_clean_slot_is_read_from_the_origin(struct kunit *test)
 static void restart_with_bad_slot(struct kunit *test, u64 page)
 {
 	struct volume *v = test->priv;
-	u64 sector = slot(v, page);
+	u64 sector = volume_sector(v, page);
 
 	volume_stop(v);
 	damage(test, sector + 3);
@@ -401,7 +396,7 @@ static void pages_that_end_in_their_own_crc_are_told_apart(struct kunit *test)
 	make_self_checking(data, 'a');
 	KUNIT_EXPECT_EQ(test, volume_request(v, HC_OP_WRITE, sector_of(LAST_DIRTY), HC_PAGE_SECTORS,
 					     data), 0);
-	sector = slot(v, LAST_DIRTY);
+	sector = volume_sector(v, LAST_DIRTY);
 	volume_stop(v);
 	make_self_checking(disk_at(&v->cache, sector), 'b');
 	KUNIT_ASSERT_EQ(test, volume_start(v), 0);

@@ -192,7 +192,7 @@ static void writes_to_other_pages_leave_metadata_preferred(struct kunit *test)
 	for (page = FIRST + NR; page < 1000000; page++)
 		hc_metadata_forget(e->transfer, page);
 	for (page = FIRST; page < FIRST + NR; page++)
-		preferred += hc_metadata_preferred(e->transfer, page);
+		preferred += hc_page_preferred(e->transfer, page);
 	spin_unlock(&e->ctx.lock);
 	KUNIT_EXPECT_EQ(test, preferred, NR);
 }

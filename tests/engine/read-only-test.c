@@ -62,7 +62,7 @@ static void refuses_all_that_would_write(struct kunit *test)
 
 static void damage(struct volume *v, u64 page)
 {
-	*disk_at(&v->cache, hc_lsn_sector(hc_log_geometry(v->engine->log), volume_lsn(v, page))) ^= 1;
+	*disk_at(&v->cache, volume_sector(v, page)) ^= 1;
 }
 
 static void a_bad_slot_costs_at_most_its_page(struct kunit *test)

@@ -11,9 +11,7 @@
 
 static void damage(struct volume *v, u64 page)
 {
-	const struct hc_geometry *g = hc_log_geometry(v->engine->log);
-
-	disk_at(&v->cache, hc_lsn_sector(g, volume_lsn(v, page)))[7] ^= 1;
+	disk_at(&v->cache, volume_sector(v, page))[7] ^= 1;
 }
 
 static struct hc_stats scrub(struct kunit *test)
@@ -48,8 +46,7 @@ static void bad_clean_pages_are_dropped_and_bad_dirty_ones_listed(struct kunit *
 
 	damage(v, FIRST_CLEAN + 3);
 	damage(v, FIRST_DIRTY + 70);
-	v->cache.unreadable = hc_lsn_sector(hc_log_geometry(v->engine->log),
-					    volume_lsn(v, FIRST_CLEAN + 9));
+	v->cache.unreadable = volume_sector(v, FIRST_CLEAN + 9);
 	s = scrub(test);
 	KUNIT_EXPECT_EQ(test, s.scrub_bad_clean_pages, 2);
 	KUNIT_EXPECT_EQ(test, s.scrub_bad_dirty_pages, 1);

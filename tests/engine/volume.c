@@ -242,10 +242,20 @@ struct hc_stats volume_stats(struct volume *v)
 	return stats;
 }
 
-u64 volume_lsn(struct volume *v, u64 page)
+u32 volume_position(struct volume *v, u64 page)
 {
 	struct hc_slot slot = hc_index_find_live(v->engine->index, page);
 
 	BUG_ON(!hc_slot_live(slot));
-	return hc_index_lsn(v->engine->index, slot);
+	return slot.position;
+}
+
+u64 volume_lsn(struct volume *v, u64 page)
+{
+	return hc_index_lsn(v->engine->index, volume_position(v, page));
+}
+
+u64 volume_sector(struct volume *v, u64 page)
+{
+	return hc_position_sector(hc_log_geometry(v->engine->log), volume_position(v, page));
 }

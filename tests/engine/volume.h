@@ -70,6 +70,8 @@ u64 volume_origin_lacks(struct volume *v);
 
 struct hc_stats volume_stats(struct volume *v);
 /* Where the page's slot lies. It must have one. */
+u32 volume_position(struct volume *v, u64 page);
 u64 volume_lsn(struct volume *v, u64 page);
+u64 volume_sector(struct volume *v, u64 page);
 
 #endif

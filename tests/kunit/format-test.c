@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The on-flash format. The golden values are version 1 as Documentation/design.rst
+ * The on-flash format. The golden values are version 1 as Documentation/format.rst
  * gives it, and were not made by format.c. Caches that exist depend on them, so
  * they never change.
  */
@@ -15,6 +15,7 @@
 #define SUMMARY_LSN	(TAIL + 2 * 1024 + 1019)
 
 static const struct hc_super example_super = {
+	.version = HC_FORMAT_RING,
 	.uuid = { 0xa0, 0xa1, 0xa2, 0xa3, 0xa4, 0xa5, 0xa6, 0xa7,
 		  0xa8, 0xa9, 0xaa, 0xab, 0xac, 0xad, 0xae, 0xaf },
 	.sequence = 0x0102,
@@ -40,8 +41,8 @@ static const struct hc_entry example_entries[] = {
 	{ .kind = HC_ENTRY_DIRTY, .page = (1ULL << 38) - 1, .offset = 4, .valid = 0x0f, .lost = 0x30,
 	  .crc = 0xdeadbeef },
 	{ .kind = HC_ENTRY_CLEAN, .page = 0x1234, .offset = 5, .valid = 0xff, .crc = 0x01020304 },
-	{ .kind = HC_MARK_CLEAN, .first = TAIL + 64, .slots = 0x8000000000000001 },
-	{ .kind = HC_MARK_INVALID, .first = TAIL + 1024, .slots = 6 },
+	{ .kind = HC_MARK_CLEAN_LSN, .first = TAIL + 64, .slots = 0x8000000000000001 },
+	{ .kind = HC_MARK_INVALID_LSN, .first = TAIL + 1024, .slots = 6 },
 };
 
 static const u8 golden_super[] = {
@@ -139,7 +140,7 @@ static void checksums_are_golden(struct kunit *test)
 		hc_print_at(x->blocks, i)->old = cpu_to_le32(i);
 		hc_print_at(x->blocks, i)->new = cpu_to_le32(~i);
 	}
-	KUNIT_EXPECT_EQ(test, hc_print_checksum(x->blocks), GOLDEN_PRINT_CRC);
+	KUNIT_EXPECT_EQ(test, hc_blocks_checksum(x->blocks, HC_PRINT_BLOCKS), GOLDEN_PRINT_CRC);
 }
 
 static void a_superblock_is_golden(struct kunit *test)
@@ -195,8 +196,8 @@ static void the_log_winds_round_its_ring(struct kunit *test)
 	const struct hc_geometry *g = &x->super.geometry;
 	struct hc_header record = { .lsn = 1000, .nr_slots = 16 };
 
-	KUNIT_EXPECT_EQ(test, hc_lsn_sector(g, 5), (1024 + 5) * 8);
-	KUNIT_EXPECT_EQ(test, hc_lsn_sector(g, (1023ULL << 40) + 5), (1024 + 5) * 8);
+	KUNIT_EXPECT_EQ(test, hc_position_sector(g, 5), (1024 + 5) * 8);
+	KUNIT_EXPECT_EQ(test, hc_reference(g, (0x7123456ULL << 10) + 5, 2053), 0x12345600000805ULL);
 	KUNIT_EXPECT_EQ(test, hc_lsn_summary(g, RECORD_LSN), SUMMARY_LSN);
 
 	/* A header and one slot fit behind it; then they do not; then their entry does not. */
@@ -220,7 +221,7 @@ static void every_size_of_cache_has_a_geometry(struct kunit *test)
 		used = (u64)g.log_start + g.log_blocks;
 		KUNIT_EXPECT_LE(test, used, blocks);
 		KUNIT_EXPECT_GT(test, used + g.segment_blocks, blocks);
-		KUNIT_EXPECT_EQ(test, hc_lsn_sector(&g, 3ULL * g.log_blocks - 1), (used - 1) * 8);
+		KUNIT_EXPECT_EQ(test, hc_position_sector(&g, g.log_blocks - 1), (used - 1) * 8);
 	}
 }
 
@@ -281,7 +282,7 @@ static void only_compatible_extensions_are_accepted(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, decode_super_with(test->priv, AT(compat), 1), 0);
 	KUNIT_EXPECT_EQ(test, decode_super_with(test->priv, HC_SECTOR_SIZE - 1, 1), 0);
 	KUNIT_EXPECT_EQ(test, decode_super_with(test->priv, AT(incompat) + 7, 1), -EPROTONOSUPPORT);
-	KUNIT_EXPECT_EQ(test, decode_super_with(test->priv, AT(version), 2), -EPROTONOSUPPORT);
+	KUNIT_EXPECT_EQ(test, decode_super_with(test->priv, AT(version), 3), -EPROTONOSUPPORT);
 }
 
 static void wear_is_kept_under_its_feature_bit(struct kunit *test)
@@ -337,9 +338,9 @@ static void an_entry_must_make_sense(struct kunit *test)
 		{ .kind = HC_ENTRY_CLEAN, .page = 1, .offset = 5, .valid = 1, .lost = 2 },
 		{ .kind = HC_ENTRY_DIRTY, .page = 1ULL << 38, .offset = 5, .valid = 1 },
 		{ .kind = HC_ENTRY_DIRTY, .page = 1ULL << 48, .offset = 5, .valid = 1 },
-		{ .kind = HC_MARK_CLEAN, .first = TAIL },
-		{ .kind = HC_MARK_INVALID, .first = TAIL + 1018, .slots = 2 },
-		{ .kind = HC_MARK_INVALID, .first = TAIL + 3 * 1024, .slots = 2 },
+		{ .kind = HC_MARK_CLEAN_LSN, .first = TAIL },
+		{ .kind = HC_MARK_INVALID_LSN, .first = TAIL + 1018, .slots = 2 },
+		{ .kind = HC_MARK_INVALID_LSN, .first = TAIL + 3 * 1024, .slots = 2 },
 	};
 	struct example *x = test->priv;
 	u32 i;

@@ -13,34 +13,31 @@
 #define PAGES		3000
 
 static struct hc_geometry geometry;
-static struct hc_arena arena;
-
 static struct hc_index *create(const struct hc_geometry *g)
 {
-	return hc_index_create(&arena, g, REACH, LAST_PAGE + 1);
+	return hc_index_create(g, REACH, LAST_PAGE + 1);
 }
 
 static int init(struct kunit *test)
 {
 	hc_geometry_choose(&geometry, HC_MIN_CACHE_BLOCKS);
-	arena = (struct hc_arena) {};
 	test->priv = create(&geometry);
 	return test->priv ? 0 : -ENOMEM;
 }
 
 static void finish(struct kunit *test)
 {
-	hc_arena_free(arena);
+	hc_index_destroy(test->priv);
 }
 
-static struct hc_slot whole(u64 page, enum hc_slot_state state)
+static struct hc_slot whole(u32 position, u64 page, enum hc_slot_state state)
 {
-	return (struct hc_slot) { .page = page, .valid = 0xff, .state = state };
+	return (struct hc_slot) { .page = page, .position = position, .valid = 0xff, .state = state };
 }
 
-static struct hc_slot insert(struct hc_index *index, u64 lsn, u64 page, enum hc_slot_state state)
+static struct hc_slot insert(struct hc_index *index, u32 position, u64 page, enum hc_slot_state state)
 {
-	hc_index_insert(index, lsn, whole(page, state));
+	hc_index_insert(index, whole(position, page, state));
 	return hc_index_find(index, page);
 }
 
@@ -49,7 +46,7 @@ static u64 lsn_of(struct hc_index *index, u64 page)
 {
 	struct hc_slot slot = hc_index_find(index, page);
 
-	return slot.state == HC_SLOT_EMPTY ? 0 : hc_index_lsn(index, slot);
+	return slot.state == HC_SLOT_EMPTY ? 0 : hc_index_lsn(index, slot.position);
 }
 
 static void an_index_without_a_cache_finds_nothing(struct kunit *test)
@@ -60,6 +57,7 @@ static void an_index_without_a_cache_finds_nothing(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, lsn_of(none, 0), 0);
 	KUNIT_EXPECT_EQ(test, lsn_of(none, LAST_PAGE), 0);
 	KUNIT_EXPECT_EQ(test, hc_index_counts(none)->all, 0);
+	hc_index_destroy(none);
 }
 
 static void the_last_entry_of_a_page_wins(struct kunit *test)
@@ -69,10 +67,10 @@ static void the_last_entry_of_a_page_wins(struct kunit *test)
 
 	insert(index, 1, 7, HC_SLOT_DIRTY);
 	second = insert(index, 70, 7, HC_SLOT_CLEAN);
-	KUNIT_EXPECT_EQ(test, lsn_of(index, 7), 70);
+	KUNIT_EXPECT_EQ(test, hc_index_find(index, 7).position, 70);
 	KUNIT_EXPECT_EQ(test, hc_index_recall(index, 1, 7).state, HC_SLOT_EMPTY);
 	KUNIT_EXPECT_EQ(test, hc_index_counts(index)->live, 1);
-	KUNIT_EXPECT_EQ(test, hc_index_segment_dirty(index, 0), 0);
+	KUNIT_EXPECT_EQ(test, hc_index_units(index)[0].dirty, 0);
 
 	hc_index_set_state(index, second, HC_SLOT_EMPTY);
 	KUNIT_EXPECT_EQ(test, lsn_of(index, 7), 0);
@@ -146,10 +144,12 @@ static void every_mask_and_flag_is_kept(struct kunit *test)
 
 static void trimming_away_the_last_sector_empties_a_slot(struct kunit *test)
 {
-	struct hc_slot slot = { .page = 7, .valid = 0x0f, .lost = 0x30, .state = HC_SLOT_DIRTY };
+	struct hc_slot slot = {
+		.page = 7, .position = 1, .valid = 0x0f, .lost = 0x30, .state = HC_SLOT_DIRTY
+	};
 	struct hc_index *index = test->priv;
 
-	hc_index_insert(index, 1, slot);
+	hc_index_insert(index, slot);
 	KUNIT_EXPECT_EQ(test, hc_index_counts(index)->lost, 1);
 	KUNIT_EXPECT_EQ(test, hc_index_counts(index)->postponed, 1);
 	hc_index_trim(index, hc_index_find(index, 7), 0x3c);
@@ -165,10 +165,10 @@ static void a_retry_reaches_every_postponed_slot(struct kunit *test)
 	u32 lsn, segment = 0;
 
 	for (lsn = 1; lsn < geometry.log_blocks; lsn += 50) {
-		struct hc_slot slot = whole(lsn, HC_SLOT_DIRTY);
+		struct hc_slot slot = whole(lsn, lsn, HC_SLOT_DIRTY);
 
 		slot.postponed = true;
-		hc_index_insert(index, lsn, slot);
+		hc_index_insert(index, slot);
 	}
 	KUNIT_EXPECT_TRUE(test, hc_index_retry(index, &segment));
 	KUNIT_EXPECT_GT(test, hc_index_counts(index)->postponed, 0);
@@ -187,61 +187,78 @@ static void expect_array(struct kunit *test, struct hc_index *index, const u64 *
 		live += !!lsns[page];
 		dirty += lsns[page] & 1;
 	}
-	for (i = 0; i < geometry.nr_segments; i++)
-		in_segments += hc_index_segment_dirty(index, i * geometry.segment_blocks);
+	for (i = 0; i < hc_geometry_units(&geometry); i++)
+		in_segments += hc_index_units(index)[i].dirty;
 	KUNIT_EXPECT_EQ(test, hc_index_counts(index)->live, live);
 	KUNIT_EXPECT_EQ(test, hc_index_counts(index)->dirty, dirty);
 	KUNIT_EXPECT_EQ(test, in_segments, dirty);
 }
 
-static void purge(struct kunit *test, struct hc_index *index, u64 lsn, u64 *lsns)
+static void purge(struct kunit *test, struct hc_index *index, u32 segment, u64 *lsns)
 {
-	struct hc_slot slot;
+	const struct hc_turns *turns = hc_index_turns(index);
 
-	while (hc_index_look_ahead(index) < lsn + REACH * geometry.segment_blocks)
-		;
-	slot = hc_index_at_tail(index, lsn);
-	if (slot.state != HC_SLOT_EMPTY) {
-		KUNIT_ASSERT_EQ(test, lsns[slot.page], lsn);
-		lsns[slot.page] = 0;
+	hc_index_queue(index, segment);
+	while (turns->known < turns->queued)
+		hc_index_look_ahead(index);
+	while (turns->purged < turns->known) {
+		struct hc_slot slot = hc_index_in_turn(index, turns->purged);
+
+		if (slot.state != HC_SLOT_EMPTY) {
+			KUNIT_ASSERT_EQ(test, lsns[slot.page], hc_index_lsn(index, slot.position));
+			lsns[slot.page] = 0;
+		}
+		hc_index_purge(index);
 	}
-	hc_index_purge(index, lsn);
 }
 
-/* The first lap is loaded, from the middle of the ring. Some slots are emptied on the way. */
+/* Through @loader, if there is one. Some slots are emptied on the way. */
+static void fill(struct kunit *test, struct hc_loader *loader, u32 segment, u64 lsn, u64 *lsns,
+		 u64 *seed)
+{
+	u32 position = segment * geometry.segment_blocks;
+	struct hc_index *index = test->priv;
+	u64 old = hc_index_reference(index, position);
+
+	hc_index_open_segment(index, segment, lsn);
+	while (lsn++, old++, hc_lsn_offset(&geometry, ++position)) {
+		u32 page = draw_below(seed, PAGES);
+		struct hc_slot slot = whole(position, page, lsn & 1 ? HC_SLOT_DIRTY : HC_SLOT_CLEAN);
+
+		if (loader)
+			hc_loader_add(loader, slot, 0);
+		else
+			hc_index_insert(index, slot);
+		lsns[page] = max(lsns[page], lsn);
+		KUNIT_ASSERT_EQ(test, hc_index_recall(index, old, page).state, HC_SLOT_EMPTY);
+		if (!loader && !draw_below(seed, 10)) {
+			slot = hc_index_recall(index, hc_index_reference(index, position), page);
+			hc_index_set_state(index, slot, HC_SLOT_EMPTY);
+			lsns[page] = 0;
+		}
+	}
+}
+
+/* The segments are loaded in another order than that of the log, and reused in any. */
 static void it_agrees_with_an_array_over_many_laps(struct kunit *test)
 {
 	u64 *lsns = kunit_kcalloc(test, PAGES, sizeof(*lsns), GFP_KERNEL);
-	u64 lap = geometry.log_blocks, tail = (lap << 40) + 5 * geometry.segment_blocks;
+	u32 i, nr = geometry.nr_segments, size = geometry.segment_blocks;
 	struct hc_index *index = test->priv;
-	struct hc_loader *loader = hc_loader_create(index, tail);
-	u64 lsn, seed = 1;
+	struct hc_loader *loader = hc_loader_create(index);
+	u64 seed = 1, first = BIT_ULL(50) + size;
 
 	KUNIT_ASSERT_TRUE(test, lsns && loader);
-	for (lsn = tail; lsn < tail + 5 * lap; lsn++) {
-		u32 page = draw_below(&seed, PAGES);
-		struct hc_slot slot = whole(page, lsn & 1 ? HC_SLOT_DIRTY : HC_SLOT_CLEAN);
+	for (i = 0; i < nr; i++)
+		fill(test, loader, i, first + i * 17 % nr * size, lsns, &seed);
+	hc_loader_finish(loader);
+	expect_array(test, index, lsns);
 
-		if (lsn == tail + lap) {
-			hc_loader_finish(loader);
-			expect_array(test, index, lsns);
-		}
-		if (lsn >= tail + lap)
-			purge(test, index, lsn - lap, lsns);
-		if (!hc_lsn_offset(&geometry, lsn))
-			continue;
+	for (; i < 5 * nr; i++) {
+		u32 segment = draw_below(&seed, nr);
 
-		lsns[page] = lsn;
-		if (lsn < tail + lap)
-			hc_loader_add(loader, lsn, slot, 0);
-		else
-			hc_index_insert(index, lsn, slot);
-		KUNIT_ASSERT_EQ(test, hc_index_recall(index, lsn - lap, page).state, HC_SLOT_EMPTY);
-		KUNIT_ASSERT_EQ(test, hc_index_recall(index, lsn + lap, page).state, HC_SLOT_EMPTY);
-		if (!draw_below(&seed, 10)) {
-			hc_index_set_state(index, hc_index_recall(index, lsn, page), HC_SLOT_EMPTY);
-			lsns[page] = 0;
-		}
+		purge(test, index, segment, lsns);
+		fill(test, NULL, segment, first + i * size, lsns, &seed);
 	}
 	expect_array(test, index, lsns);
 }

@@ -55,7 +55,7 @@ static void open_log(struct kunit *test)
 	io = hc_io_create(&ctx);
 	the_log = hc_log_create(&ctx, io);
 	KUNIT_ASSERT_EQ_MSG(test, hc_log_read_label(the_log, &found, &why), 0, "%s", why.text);
-	slots = hc_index_create(&ctx.arena, hc_log_geometry(the_log), 1, 0);
+	slots = hc_index_create(hc_log_geometry(the_log), 1, 0);
 	KUNIT_ASSERT_EQ_MSG(test, hc_log_open(the_log, slots, &found, &why), 0, "%s", why.text);
 
 	spin_lock(&ctx.lock);
@@ -70,6 +70,8 @@ static void close_log(void)
 {
 	spin_unlock(&ctx.lock);
 	destroy_workqueue(ctx.wq);
+	hc_index_destroy(slots);
+	hc_log_destroy(the_log);
 	hc_arena_free(ctx.arena);
 }
 
@@ -160,22 +162,26 @@ static void an_invalid_slot_stays_until_its_mark_is_durable(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, hc_index_counts(slots)->live, PAGES - 1);
 }
 
-static void a_segment_is_not_freed_while_it_is_pinned(struct kunit *test)
+static void a_segment_is_not_freed_while_it_is_read(struct kunit *test)
 {
 	u64 page, end = hc_log_geometry(the_log)->segment_blocks;
-	struct hc_log_pin pin;
+	struct hc_log_reader reader;
 
 	for (page = 1; page < PAGES; page += 2)
 		append(test, page, HC_SLOT_DIRTY);
-	hc_log_pin(the_log, &pin, 1);
+	hc_log_begin_read(the_log, &reader, 1);
+	KUNIT_ASSERT_TRUE(test, hc_log_doom_oldest(the_log));
+	while (hc_index_turns(slots)->known < end)
+		hc_index_look_ahead(slots);
 	hc_log_release(the_log, end);
 	settle();
-	KUNIT_EXPECT_TRUE(test, hc_log_awaits_pins(the_log));
-	KUNIT_EXPECT_EQ(test, hc_log_tail(the_log), 0);
+	KUNIT_EXPECT_TRUE(test, hc_log_awaits_readers(the_log));
+	KUNIT_EXPECT_EQ(test, hc_log_freed(the_log), 0);
 
-	hc_log_unpin(&pin);
+	hc_log_end_read(&reader);
 	settle();
-	KUNIT_EXPECT_EQ(test, hc_log_tail(the_log), end);
+	KUNIT_EXPECT_EQ(test, hc_log_freed(the_log), end);
+
 	close_log();
 	open_log(test);
 	KUNIT_EXPECT_EQ(test, hc_index_find(slots, 0).state, HC_SLOT_EMPTY);
@@ -196,7 +202,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(recovery_finds_each_page_with_its_state_and_checksum),
 	KUNIT_CASE(flushes_that_are_asked_for_together_are_one),
 	KUNIT_CASE(an_invalid_slot_stays_until_its_mark_is_durable),
-	KUNIT_CASE(a_segment_is_not_freed_while_it_is_pinned),
+	KUNIT_CASE(a_segment_is_not_freed_while_it_is_read),
 	KUNIT_CASE(a_failed_write_abandons_the_cache),
 	{}
 };

@@ -56,7 +56,8 @@ static void drop(struct kunit *test, u32 i)
 
 static bool matches(const struct hc_map_walk *walk, u32 i)
 {
-	return m.items[i] > (walk->tagged ? PLAIN : ABSENT) && i + 1 - walk->first <= walk->nr - 1;
+	return m.items[i] > (walk->tagged ? PLAIN : ABSENT) &&
+	       (!walk->filter || test_bit((i + 1) >> walk->shift, walk->filter));
 }
 
 /* Walks from item @i to before item @end, and returns the number of calls. */
@@ -85,9 +86,9 @@ static u32 expect_walk(struct kunit *test, struct hc_map_walk walk, u32 i, u32 e
 static void expect_all(struct kunit *test)
 {
 	u32 a = get_random_u64() % m.nr, b = get_random_u64() % m.nr;
-
+	unsigned long filter = get_random_u64();
 	expect_walk(test, (struct hc_map_walk) { .tagged = a & 1 }, min(a, b), max(a, b));
-	expect_walk(test, (struct hc_map_walk) { .first = a, .nr = b - a }, 0, m.nr);
+	expect_walk(test, (struct hc_map_walk) { .filter = &filter, .shift = fls(m.nr / 32) }, 0, m.nr);
 	expect_walk(test, (struct hc_map_walk) { .tagged = true }, 0, m.nr);
 	expect_walk(test, (struct hc_map_walk) { .tagged = false }, 0, m.nr);
 }
@@ -189,8 +190,8 @@ static void a_rebuild_merges_and_replaces(struct kunit *test)
 		for (i = 0; i < nr; i += 1 + (round < 4 ? get_random_u64() % (1000 >> 3 * round) : 0)) {
 			bool tag = !(get_random_u64() % 1000);
 
-			KUNIT_ASSERT_EQ(test, hc_map_rebuild_set(m.map, i * m.stride, i + 1, tag),
-					value_of(i));
+			KUNIT_ASSERT_EQ(test, hc_map_rebuild_take(m.map, i * m.stride), value_of(i));
+			hc_map_rebuild_put(m.map, i * m.stride, i + 1, tag);
 			m.items[i] = tag ? TAGGED : PLAIN;
 		}
 		hc_map_rebuild_end(m.map);

@@ -193,6 +193,7 @@ static const struct key keys[] = {
 	{ KEY(generation), .table_only = true },
 	{ KEY(stale), .table_only = true },
 	{ NUMBER(cache_mb, 0, 1U << 24), .table_only = true },
+	{ NUMBER(format, 1, 2), .table_only = true },
 };
 
 /* The buffer policies' keys follow the engine's. */
@@ -227,6 +228,7 @@ void hc_config_init(struct hc_config *config)
 		.dirty_percent = 75,
 		.sequential_kb = 2048,
 		.cache_discard = 1,
+		.format = 2,
 	};
 	hc_buffer_params_init(&config->buffer_params);
 }

@@ -63,7 +63,7 @@ struct hc_context {
 	struct list_head woken;		/* requests that can go on */
 	struct hc_stats stats;		/* the counts; most levels are filled in on demand */
 	struct hc_costs costs;
-
+	u32 usable_pages;		/* of the log, which sets this */
 	/* Only core/ changes these; the last three only while the engine is halted. */
 	enum hc_phase phase;
 	bool working;			/* the worker is in a pass */

@@ -78,7 +78,7 @@ struct hc_frame {
 	u8 fill_attempts;
 	u8 wanted;
 	u32 crc;			/* what a slot has to read as */
-	u64 source;			/* an LSN, or the page */
+	u64 source;			/* a reference to the slot, or the page */
 	struct list_head fill_link;
 };
 

@@ -37,7 +37,7 @@ int hc_engine_run(struct hc_engine *e, struct hc_request rq)
 	return run_and_unlock(e, &rq);
 }
 
-static void unlock_and_await_checkpoint(struct hc_engine *e, u64 ticket) __releases(&e->ctx.lock)
+void hc_unlock_and_await_checkpoint(struct hc_engine *e, u64 ticket) __releases(&e->ctx.lock)
 {
 	hc_requests_unlock(e->requests);
 	hc_wait_until(e, hc_checkpoint_done(e->log, ticket));
@@ -111,7 +111,7 @@ void hc_engine_unseal(struct hc_engine *e)
 	hc_lock(e);
 	if (error)
 		hc_log_fail(e->log, error == -EROFS ? "write to" : "flush", error);
-	unlock_and_await_checkpoint(e, hc_checkpoint_unseal(e->log, first));
+	hc_unlock_and_await_checkpoint(e, hc_checkpoint_unseal(e->log, first));
 }
 
 void hc_engine_resume(struct hc_engine *e)
@@ -130,7 +130,7 @@ int hc_engine_seal(struct hc_engine *e)
 	u32 stuck;
 
 	hc_lock(e);
-	unlock_and_await_checkpoint(e, hc_checkpoint_seal(e->log));
+	hc_unlock_and_await_checkpoint(e, hc_checkpoint_seal(e->log));
 	stuck = hc_locked(&e->ctx, hc_buffer_counts(e->buffer)->dirty);
 	if (stuck)
 		hc_err(&e->ctx, "%u pages could not be written to either disk, and are only in RAM", stuck);
@@ -155,28 +155,37 @@ void hc_engine_interrupt(struct hc_engine *e, bool interrupted)
 	wake_up_all(&e->wait);
 }
 
+void hc_engine_pause(struct hc_engine *e)
+{
+	if (e->resumed)
+		hc_engine_stop(e);
+}
+
+void hc_engine_unpause(struct hc_engine *e)
+{
+	if (!e->resumed)
+		return;
+	hc_engine_start(e);
+	open_to_requests(e);
+}
+
 int hc_engine_configure(struct hc_engine *e, const struct hc_config *config, u64 ram_limit,
 			struct hc_reason *why)
 {
 	struct hc_setup setup;
 	int r;
 
-	r = hc_setup_prepare(e, config, ram_limit, &setup, why);
+	r = hc_setup_prepare(e, config, hc_log_geometry(e->log), ram_limit, &setup, why);
 	if (r)
 		return r;
 
-	if (e->resumed)
-		hc_engine_stop(e);
-
+	hc_engine_pause(e);
 	if (setup.pool && !hc_locked(&e->ctx, hc_buffer_idle(e->buffer)))
 		r = hc_refuse(why, -EBUSY, "the buffer holds pages that neither disk will take");
 	else
 		hc_setup_apply(e, config, &setup);
 
-	if (e->resumed) {
-		hc_engine_start(e);
-		open_to_requests(e);
-	}
+	hc_engine_unpause(e);
 	hc_setup_free(&setup);
 	return r;
 }
@@ -184,8 +193,7 @@ int hc_engine_configure(struct hc_engine *e, const struct hc_config *config, u64
 int hc_engine_grow(struct hc_engine *e, u64 sectors, struct hc_reason *why)
 {
 	WARN_ON_ONCE(e->resumed);
-	e->ctx.arena.failed = false;
-	if (hc_index_widen(e->index, &e->ctx.arena, DIV_ROUND_UP_ULL(sectors, HC_PAGE_SECTORS)))
+	if (hc_index_widen(e->index, DIV_ROUND_UP_ULL(sectors, HC_PAGE_SECTORS)))
 		return hc_refuse(why, -ENOMEM, "not enough RAM for the index of the larger volume");
 
 	spin_lock(&e->ctx.lock);
@@ -213,5 +221,5 @@ void hc_engine_shutdown(struct hc_engine *e)
 	hc_engine_run(e, (struct hc_request) { .op = HC_OP_FLUSH });
 	hc_wait_until(e, !hc_log_usable(e->log) || !hc_log_releasing(e->log));
 	hc_lock(e);
-	unlock_and_await_checkpoint(e, hc_checkpoint_request(e->log));
+	hc_unlock_and_await_checkpoint(e, hc_checkpoint_request(e->log));
 }

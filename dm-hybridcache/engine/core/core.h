@@ -61,8 +61,8 @@ struct hc_limits hc_limits_for(const struct hc_config *config, const struct hc_d
 			       bool has_cache);
 u64 hc_ram_needed(const struct hc_engine *e, const struct hc_config *config);
 int hc_no_memory(const struct hc_engine *e, const struct hc_config *config, struct hc_reason *why);
-int hc_setup_prepare(struct hc_engine *e, const struct hc_config *config, u64 ram_limit,
-		     struct hc_setup *setup, struct hc_reason *why);
+int hc_setup_prepare(struct hc_engine *e, const struct hc_config *config, const struct hc_geometry *g,
+		     u64 ram_limit, struct hc_setup *setup, struct hc_reason *why);
 /* With the engine halted. Leaves the old parts in @setup. */
 void hc_setup_apply(struct hc_engine *e, const struct hc_config *config, struct hc_setup *setup);
 void hc_setup_free(struct hc_setup *setup);
@@ -75,10 +75,17 @@ void hc_take_fingerprint(struct hc_engine *e);
 /* control.c */
 void hc_engine_start(struct hc_engine *e);
 void hc_engine_stop(struct hc_engine *e);
+/* The same for an engine that may be suspended, and with its requests. */
+void hc_engine_pause(struct hc_engine *e);
+void hc_engine_unpause(struct hc_engine *e);
+void hc_unlock_and_await_checkpoint(struct hc_engine *e, u64 ticket) __releases(&e->ctx.lock);
 void hc_engine_unseal(struct hc_engine *e);
 int hc_engine_seal(struct hc_engine *e);
 /* Runs a request of the engine's own. Returns -EINTR if a suspend has come between. */
 int hc_engine_run(struct hc_engine *e, struct hc_request rq);
+
+/* reshape.c */
+u32 hc_max_pinned(const struct hc_geometry *g);
 
 /* worker.c */
 void hc_worker_init(struct hc_engine *e);

@@ -55,8 +55,9 @@ static int create_upper_layers(struct hc_engine *e)
 	const struct hc_geometry *g = hc_log_geometry(e->log);
 	u64 sectors = max(e->ctx.sectors, hc_log_super(e->log)->volume_sectors);
 
-	e->index = hc_index_create(&e->ctx.arena, g, hc_log_reach(g),
-				   DIV_ROUND_UP_ULL(sectors, HC_PAGE_SECTORS));
+	e->index = hc_index_create(g, hc_log_reach(g), DIV_ROUND_UP_ULL(sectors, HC_PAGE_SECTORS));
+	if (!e->index)
+		return -ENOMEM;
 	e->origin = hc_origin_create(&e->ctx, e->io, e->index, e->buffer, e->log);
 	s.index = e->index;
 	s.origin = e->origin;
@@ -80,7 +81,7 @@ static int open_layers(struct hc_engine *e, struct hc_reason *why)
 		return hc_refuse(why, -ENOMEM, "not enough RAM");
 
 	r = identify_disks(e, why) ?:
-	    hc_setup_prepare(e, &ctx->config, ctx->host.ram_limit, &setup, why);
+	    hc_setup_prepare(e, &ctx->config, hc_log_geometry(e->log), ctx->host.ram_limit, &setup, why);
 	if (r)
 		return r;
 	hc_setup_apply(e, &ctx->config, &setup);
@@ -138,6 +139,8 @@ void hc_engine_close(struct hc_engine *e)
 	if (e->ctx.wq)
 		destroy_workqueue(e->ctx.wq);
 	hc_buffer_free_pool(e->buffer);
+	hc_index_destroy(e->index);
+	hc_log_destroy(e->log);
 	hc_setup_free(&(struct hc_setup) { .placement = e->ctx.placement });
 	hc_arena_free(e->ctx.arena);
 }

@@ -103,11 +103,8 @@ u64 hc_engine_ram_estimate(const struct hc_config *config, u64 cache_sectors)
 	return ram_needed(config, NULL, &g, HC_USUAL_PAGES * HC_PAGE_SECTORS);
 }
 
-int hc_engine_check_ram(const struct hc_engine *e, const struct hc_config *config, u64 limit,
-			struct hc_reason *why)
+static int check_ram(u64 bytes, u64 limit, struct hc_reason *why)
 {
-	u64 bytes = hc_ram_needed(e, config);
-
 	if (!limit || bytes <= limit)
 		return 0;
 	return hc_refuse(why, -ENOMEM,
@@ -115,13 +112,22 @@ int hc_engine_check_ram(const struct hc_engine *e, const struct hc_config *confi
 			 DIV_ROUND_UP_ULL(bytes, 1 << 20), limit >> 20);
 }
 
-int hc_setup_prepare(struct hc_engine *e, const struct hc_config *config, u64 ram_limit,
-		     struct hc_setup *setup, struct hc_reason *why)
+int hc_engine_check_ram(const struct hc_engine *e, const struct hc_config *config, u64 limit,
+			struct hc_reason *why)
 {
-	const struct hc_geometry *g = hc_log_geometry(e->log);
-	struct hc_placement_setup size = size_placement(g, buffer_pages(config, g), e->ctx.sectors);
-	int r = hc_engine_check_ram(e, config, ram_limit, why);
+	return check_ram(hc_ram_needed(e, config), limit, why);
+}
 
+int hc_setup_prepare(struct hc_engine *e, const struct hc_config *config, const struct hc_geometry *g,
+		     u64 ram_limit, struct hc_setup *setup, struct hc_reason *why)
+{
+	struct hc_placement_setup size = size_placement(g, buffer_pages(config, g), e->ctx.sectors);
+	bool resizes = g != hc_log_geometry(e->log);
+	u64 bytes = ram_needed(config, e->ctx.host.origin, g, e->ctx.sectors);
+	int r;
+
+	/* For a moment there are two indexes. */
+	r = check_ram(bytes + (resizes ? hc_ram_needed(e, config) : 0), ram_limit, why);
 	if (r)
 		return r;
 	size.costs = &e->ctx.costs;
@@ -129,7 +135,7 @@ int hc_setup_prepare(struct hc_engine *e, const struct hc_config *config, u64 ra
 	*setup = (struct hc_setup) {};
 
 	r = hc_buffer_prepare(e->buffer, config, size.buffer_pages, &setup->arena, &setup->pool);
-	if (!r && e->ctx.host.cache && (config->placement != e->ctx.config.placement ||
+	if (!r && e->ctx.host.cache && (config->placement != e->ctx.config.placement || resizes ||
 					size.buffer_pages != hc_buffer_counts(e->buffer)->capacity)) {
 		setup->placement = config->placement->create(config->placement, &size);
 		r = setup->placement ? 0 : -ENOMEM;

@@ -25,7 +25,7 @@ static bool is_written_back(struct hc_engine *e, u32 sector, u32 crc)
 
 	return hc_slot_dirty(slot) && slot.valid & BIT(i) &&
 	       !hc_sync_read(e->ctx.host.cache,
-			     hc_lsn_sector(hc_log_geometry(e->log), hc_index_lsn(e->index, slot)),
+			     hc_position_sector(hc_log_geometry(e->log), slot.position),
 			     HC_PAGE_SECTORS, &block) &&
 	       hc_checksum(block + i * HC_SECTOR_SIZE, HC_SECTOR_SIZE) == crc;
 }
@@ -117,26 +117,27 @@ static bool written_pages_agree(struct hc_engine *e)
 	return nr && !any_differs(e, samples, nr);
 }
 
-/* Compares the first whole, clean page of each of some stretches of the log. */
+/* Compares whole, clean pages that are spread evenly over all the clean ones. */
 static bool sample_differs(struct hc_engine *e)
 {
-	u64 stretch = DIV_ROUND_UP_ULL(hc_log_head(e->log) - hc_log_tail(e->log), HC_SAMPLE_PAGES);
+	const struct hc_geometry *g = hc_log_geometry(e->log);
+	u32 step = DIV_ROUND_UP(hc_index_counts(e->index)->in_state[HC_SLOT_CLEAN], HC_SAMPLE_PAGES);
 	struct hc_slot samples[HC_SAMPLE_PAGES];
-	u64 start, lsn;
-	u32 nr = 0;
+	u32 unit, nr = 0;
+	u64 seen = 0;
 
-	for (start = hc_log_tail(e->log); start < hc_log_head(e->log); start += stretch) {
-		u64 end = min(start + stretch, hc_log_head(e->log));
+	for (unit = 0; unit < hc_geometry_units(g); unit++, cond_resched()) {
+		const struct hc_unit_counts *c = &hc_index_units(e->index)[unit];
+		u32 position = unit << g->unit_shift;
+		u64 end = seen + c->live - c->dirty;
 
-		for (lsn = start; lsn < end; lsn++) {
-			if (!hc_lsn_offset(hc_log_geometry(e->log), lsn))
-				cond_resched();
-			samples[nr] = hc_index_recall(e->index, lsn, HC_NO_PAGE);
-			if (is_sample(samples[nr])) {
-				nr++;
-				break;
-			}
+		for (; seen < end && (u64)nr * step < end && nr < HC_SAMPLE_PAGES; position++) {
+			struct hc_slot slot = hc_index_at(e->index, position);
+
+			if (slot.state == HC_SLOT_CLEAN && seen++ >= (u64)nr * step && is_sample(slot))
+				samples[nr++] = slot;
 		}
+		seen = end;
 	}
 	return any_differs(e, samples, nr);
 }

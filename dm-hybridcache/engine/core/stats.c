@@ -48,6 +48,10 @@ void hc_engine_stats(struct hc_engine *e, struct hc_stats *s)
 	policy = hc_buffer_policy(e->buffer);
 	*s = e->ctx.stats;
 	s->state = hc_state(e);
+	s->format_version = hc_log_super(e->log)->version;
+	s->cache_bytes = hc_position_sector(g, g->log_blocks) * HC_SECTOR_SIZE;
+	s->pinned_pages = hc_log_pins(e->log)->pages;
+	s->max_pinned_pages = hc_log_is_pool(e->log) ? hc_max_pinned(g) : 0;
 	s->cache_pages = (u64)g->nr_segments * g->record_blocks;
 	s->cached_pages = hc_index_counts(e->index)->live;
 	s->dirty_pages = dirty_pages(e);

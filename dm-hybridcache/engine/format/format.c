@@ -27,6 +27,9 @@ static_assert(sizeof(struct hc_disk_super) == HC_SECTOR_SIZE);
 static_assert(sizeof(struct hc_disk_header) == 64);
 static_assert(sizeof(struct hc_disk_entry) == 16);
 static_assert(PRINTS_PER_BLOCK * HC_PRINT_BLOCKS == HC_PRINT_SECTORS);
+static_assert(HC_MAX_RUNS * sizeof(struct hc_disk_run) == HC_CHAIN_BLOCKS * HC_PAGE_SIZE);
+static_assert(HC_MAX_PINS * sizeof(struct hc_disk_pin) == HC_PIN_BLOCKS * HC_PAGE_SIZE);
+static_assert(HC_ANNEX_BLOCK(HC_NR_SUPERS, 0) == HC_LABEL_BYTES / HC_PAGE_SIZE);
 
 u32 hc_checksum(const void *data, unsigned int bytes)
 {
@@ -91,6 +94,7 @@ bool hc_geometry_derive(struct hc_geometry *g)
 	g->summary_blocks = DIV_ROUND_UP(header_bytes(g->summary_entries), HC_PAGE_SIZE);
 	g->record_blocks = g->segment_blocks - g->summary_blocks;
 	g->log_blocks = g->nr_segments * g->segment_blocks;
+	g->unit_shift = g->segment_shift + fls((g->nr_segments - 1) / HC_MAX_UNITS);
 	return true;
 }
 
@@ -127,10 +131,11 @@ static void decode_wear(const struct hc_disk_super *d, struct hc_wear *wear)
 void hc_super_encode(const struct hc_super *super, void *block)
 {
 	struct hc_disk_super *d = block;
+	u32 i;
 
 	*d = (struct hc_disk_super) {
 		.magic = cpu_to_le64(HC_SUPER_MAGIC),
-		.version = cpu_to_le32(HC_FORMAT_VERSION),
+		.version = cpu_to_le32(super->version),
 		.sequence = cpu_to_le64(super->sequence),
 		.log_start = cpu_to_le32(super->geometry.log_start),
 		.nr_segments = cpu_to_le32(super->geometry.nr_segments),
@@ -150,6 +155,10 @@ void hc_super_encode(const struct hc_super *super, void *block)
 	memcpy(d->uuid, super->uuid, HC_UUID_SIZE);
 	if (super->has_wear)
 		encode_wear(&super->wear, d);
+	for (i = 0; i < HC_NR_ANNEXES; i++) {
+		d->annexes[i].nr = cpu_to_le32(super->annexes[i].nr);
+		d->annexes[i].crc = cpu_to_le32(super->annexes[i].crc);
+	}
 	d->crc = cpu_to_le32(checksum_blocks(&block, SUPER_CRC_START, sizeof(*d)));
 }
 
@@ -163,22 +172,26 @@ static bool super_makes_sense(struct hc_super *s)
 	       s->damage_floor <= s->flushed &&
 	       !hc_lsn_offset(g, s->tail) && s->tail <= s->flushed &&
 	       s->flushed - s->tail <= g->log_blocks &&
+	       s->annexes[HC_ANNEX_CHAIN].nr <= HC_MAX_RUNS &&
+	       s->annexes[HC_ANNEX_PINS].nr <= HC_MAX_PINS &&
 	       hc_lsn_offset(g, s->flushed) <= g->record_blocks;
 }
 
 int hc_super_decode(const void *block, struct hc_super *super)
 {
 	const struct hc_disk_super *d = block;
+	u32 i, version = le32_to_cpu(d->version);
 
 	if (le64_to_cpu(d->magic) != HC_SUPER_MAGIC)
 		return -ENODATA;
 	if (le32_to_cpu(d->crc) != hc_checksum(block + SUPER_CRC_START,
 					       sizeof(*d) - SUPER_CRC_START))
 		return -EBADMSG;
-	if (le32_to_cpu(d->version) != HC_FORMAT_VERSION || d->incompat)
+	if (version < HC_FORMAT_RING || version > HC_FORMAT_POOL || d->incompat)
 		return -EPROTONOSUPPORT;
 
 	*super = (struct hc_super) {
+		.version = version,
 		.sequence = le64_to_cpu(d->sequence),
 		.geometry = {
 			.log_start = le32_to_cpu(d->log_start),
@@ -201,26 +214,48 @@ int hc_super_decode(const void *block, struct hc_super *super)
 	memcpy(super->uuid, d->uuid, HC_UUID_SIZE);
 	if (super->has_wear)
 		decode_wear(d, &super->wear);
+	for (i = 0; version == HC_FORMAT_POOL && i < HC_NR_ANNEXES; i++) {
+		super->annexes[i].nr = le32_to_cpu(d->annexes[i].nr);
+		super->annexes[i].crc = le32_to_cpu(d->annexes[i].crc);
+	}
 	return super_makes_sense(super) ? 0 : -EBADMSG;
+}
+
+static void *byte_at(void *const *blocks, u32 byte)
+{
+	return blocks[byte / HC_PAGE_SIZE] + byte % HC_PAGE_SIZE;
 }
 
 struct hc_disk_print *hc_print_at(void *const *blocks, u32 sector)
 {
-	struct hc_disk_print *prints = blocks[sector / PRINTS_PER_BLOCK];
-
-	return &prints[sector % PRINTS_PER_BLOCK];
+	return byte_at(blocks, sector * sizeof(struct hc_disk_print));
 }
 
-u32 hc_print_checksum(void *const *blocks)
+u32 hc_blocks_checksum(void *const *blocks, u32 nr)
 {
-	return checksum_blocks(blocks, 0, HC_PRINT_BLOCKS * HC_PAGE_SIZE);
+	return nr ? checksum_blocks(blocks, 0, nr * HC_PAGE_SIZE) : 0;
+}
+
+u32 hc_annex_blocks(enum hc_annex annex, u32 nr)
+{
+	u32 size = annex == HC_ANNEX_CHAIN ? sizeof(struct hc_disk_run) : sizeof(struct hc_disk_pin);
+
+	return DIV_ROUND_UP(nr * size, HC_PAGE_SIZE);
+}
+
+struct hc_disk_run *hc_run_at(void *const *blocks, u32 i)
+{
+	return byte_at(blocks, i * sizeof(struct hc_disk_run));
+}
+
+struct hc_disk_pin *hc_pin_at(void *const *blocks, u32 i)
+{
+	return byte_at(blocks, i * sizeof(struct hc_disk_pin));
 }
 
 static struct hc_disk_entry *entry_at(void *const *blocks, u32 i)
 {
-	u32 byte = header_bytes(i);
-
-	return blocks[byte / HC_PAGE_SIZE] + byte % HC_PAGE_SIZE;
+	return byte_at(blocks, header_bytes(i));
 }
 
 void hc_entry_encode(void *const *blocks, u32 i, const struct hc_entry *entry)
@@ -293,6 +328,22 @@ static bool page_makes_sense(const struct hc_super *super, const struct hc_entry
 	       sector + ilog2(sectors) < super->volume_sectors;
 }
 
+/* A reference may lie beyond the last segment, if the cache has shrunk since. */
+static bool mark_makes_sense(const struct hc_super *super, const struct hc_entry *mark, u64 lsn)
+{
+	const struct hc_geometry *g = &super->geometry;
+	u64 pages = DIV_ROUND_UP_ULL(super->volume_sectors, HC_PAGE_SECTORS);
+	u32 offset = hc_lsn_offset(g, mark->first);
+
+	if (!mark->slots || (mark->kind >= HC_MARK_CLEAN && super->version == HC_FORMAT_RING))
+		return false;
+	if (mark->kind == HC_MARK_DISCARD)
+		return mark->first < pages && mark->slots <= pages - mark->first;
+	if (mark->kind < HC_MARK_CLEAN ? mark->first > hc_lsn_summary(g, lsn) : offset % HC_MARK_SLOTS)
+		return false;
+	return offset + ilog2(mark->slots) < g->record_blocks;
+}
+
 static bool entries_make_sense(const struct hc_super *super, void *const *blocks,
 			       const struct hc_header *header)
 {
@@ -313,10 +364,8 @@ static bool entries_make_sense(const struct hc_super *super, void *const *blocks
 				return false;
 			next = entry.offset + 1;
 			break;
-		case HC_MARK_CLEAN:
-		case HC_MARK_INVALID:
-			if (!entry.slots || entry.first > hc_lsn_summary(g, header->lsn) ||
-			    hc_lsn_offset(g, entry.first) + ilog2(entry.slots) >= g->record_blocks)
+		case HC_MARK_CLEAN_LSN ... HC_MARK_DISCARD:
+			if (!mark_makes_sense(super, &entry, header->lsn))
 				return false;
 			break;
 		default:
@@ -344,6 +393,13 @@ u32 hc_header_claimed_entries(const void *block)
 	const struct hc_disk_header *d = block;
 
 	return le16_to_cpu(d->nr_entries);
+}
+
+u64 hc_header_claimed_lsn(const void *block)
+{
+	const struct hc_disk_header *d = block;
+
+	return le64_to_cpu(d->lsn);
 }
 
 bool hc_header_decode(const struct hc_super *super, void *const *blocks, u64 lsn,

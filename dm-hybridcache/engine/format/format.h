@@ -4,13 +4,14 @@
  * format.c are the only ones that know its bytes. All here are pure functions,
  * which do no I/O and need no lock.
  *
- *	| superblock, fingerprint | ... | superblock, fingerprint | ... | segment | segment | ...
- *	0                               1 MiB                           log_start
+ *	| superblock, fingerprint | ... | superblock, fingerprint | annexes | segment | segment | ...
+ *	0                               1 MiB                               log_start
  *
  *	segment: | header, slots | header, slots | ... | summary |
  *
- * The unit is the block of 4 KiB. The segments form a ring, and a block's log
- * sequence number (LSN) is its place in the endless log that is wound on it.
+ * The unit is the block of 4 KiB. A block's position counts from log_start, and its
+ * log sequence number (LSN) is its place in an endless log. The chain says which
+ * segments that log runs through. In version 1 it simply goes round and round.
  */
 #ifndef HC_ENGINE_FORMAT_FORMAT_H
 #define HC_ENGINE_FORMAT_FORMAT_H
@@ -19,7 +20,8 @@
 
 #include "engine/engine.h"
 
-#define HC_FORMAT_VERSION	1
+#define HC_FORMAT_RING		1
+#define HC_FORMAT_POOL		2
 #define HC_SUPER_MAGIC		0x4548434143425948ULL	/* "HYBCACHE" */
 #define HC_RECORD_MAGIC		0x44524f4345524348ULL	/* "HCRECORD" */
 #define HC_SUMMARY_MAGIC	0x5952414d55534348ULL	/* "HCSUMARY" */
@@ -43,6 +45,22 @@
 #define HC_NR_SUPERS		2
 #define HC_SUPER_BLOCKS		(1 + HC_PRINT_BLOCKS)
 #define HC_SUPER_BLOCK(copy)	((copy) * HC_MIB_BLOCKS)
+
+/* The lists that belong to each superblock of version 2. */
+enum hc_annex {
+	HC_ANNEX_CHAIN,
+	HC_ANNEX_PINS,
+	HC_NR_ANNEXES
+};
+
+#define HC_CHAIN_BLOCKS		92
+#define HC_PIN_BLOCKS		32
+#define HC_MAX_RUNS		(HC_CHAIN_BLOCKS * (HC_PAGE_SIZE / 8))
+#define HC_ANNEX_BLOCK(copy, annex) \
+	(264 + (copy) * (HC_CHAIN_BLOCKS + HC_PIN_BLOCKS) + (annex) * HC_CHAIN_BLOCKS)
+
+/* Reclaim weighs the segments in at most this many units. That also keeps the chain short. */
+#define HC_MAX_UNITS		4096
 
 #define HC_SUPER_STOPPED	0x1	/* the log ends exactly at "flushed" */
 #define HC_SUPER_ABANDONED	0x2	/* the volume went on without this cache */
@@ -83,7 +101,24 @@ struct hc_disk_super {
 	__le64 wear_clock;
 	__le32 wear_hours[HC_WEAR_HOURS];
 
-	u8 reserved[252];
+	/* In version 2. */
+	struct {
+		__le32 nr;
+		__le32 crc;	/* of its whole blocks */
+	} annexes[HC_NR_ANNEXES];
+	u8 reserved[236];
+} __packed;
+
+/* Neighbouring segments in the chain. */
+struct hc_disk_run {
+	__le32 segment;
+	__le32 nr;
+} __packed;
+
+/* Pages that stay on the cache. */
+struct hc_disk_pin {
+	__le64 page;
+	__le64 end;
 } __packed;
 
 /* A sector of the origin has one of two checksums. HC_PRINT_ANY matches all. */
@@ -111,9 +146,10 @@ struct hc_disk_header {
  *		what				detail
  *	bits	63-56	55-48	47-0		63-56	55-48	47-32	31-0
  *	page	kind	origin	page		lost	valid	offset	crc
- *	mark	kind	LSN of the first slot	a bit for each of 64 slots
+ *	mark	kind	the first slot		a bit for each of 64 slots
+ *	discard	kind	origin	first page	number of pages
  *
- * The origin's number is 0 in this version.
+ * The origin's number is 0.
  */
 struct hc_disk_entry {
 	__le64 what;
@@ -123,8 +159,15 @@ struct hc_disk_entry {
 enum hc_entry_kind {
 	HC_ENTRY_DIRTY = 1,	/* a page that the origin lacks */
 	HC_ENTRY_CLEAN = 2,	/* a page of which the origin has a flushed copy */
-	HC_MARK_CLEAN = 3,	/* these earlier entries are now clean */
-	HC_MARK_INVALID = 4,	/* these are now void */
+	/* These name slots by LSN, and only version 1 writes them. */
+	HC_MARK_CLEAN_LSN = 3,
+	HC_MARK_INVALID_LSN = 4,
+	/* From here on they need version 2, and name slots by reference. */
+	HC_MARK_CLEAN = 5,	/* these earlier entries are now clean */
+	HC_MARK_INVALID = 6,	/* these are now void */
+	HC_MARK_KEEP_DIRTY = 7,	/* these count even once the tail has passed their segment */
+	HC_MARK_KEEP_CLEAN = 8,	/* so do these, and they are clean */
+	HC_MARK_DISCARD = 9,	/* all earlier entries for these pages are void */
 };
 
 #define HC_MARK_SLOTS		64
@@ -145,6 +188,7 @@ struct hc_geometry {
 	u32 summary_blocks;
 	u32 record_blocks;	/* of a segment: all but the summary */
 	u32 log_blocks;
+	u32 unit_shift;		/* a unit has 2^this blocks, and is whole segments */
 };
 
 /* Blocks that have been written to the cache. */
@@ -155,6 +199,7 @@ struct hc_wear {
 };
 
 struct hc_super {
+	u32 version;
 	u8 uuid[HC_UUID_SIZE];
 	u64 sequence;
 	struct hc_geometry geometry;
@@ -170,6 +215,10 @@ struct hc_super {
 	u32 flags;
 	bool has_wear;
 	struct hc_wear wear;
+	struct {
+		u32 nr;		/* a chain without runs is the ring */
+		u32 crc;
+	} annexes[HC_NR_ANNEXES];
 };
 
 struct hc_header {
@@ -191,16 +240,17 @@ struct hc_entry {
 		};
 		struct {
 			u64 first;
-			u64 slots;
+			u64 slots;	/* or a number of pages */
 		};
 	};
 };
 
 static inline bool hc_entry_is_mark(const struct hc_entry *entry)
 {
-	return entry->kind >= HC_MARK_CLEAN;
+	return entry->kind > HC_ENTRY_CLEAN;
 }
 
+/* Of an LSN, a position or a reference. */
 static inline u32 hc_lsn_offset(const struct hc_geometry *g, u64 lsn)
 {
 	return lsn & (g->segment_blocks - 1);
@@ -217,18 +267,23 @@ static inline u64 hc_lsn_summary(const struct hc_geometry *g, u64 lsn)
 	return hc_lsn_segment(g, lsn) + g->record_blocks;
 }
 
-/* The place in the ring, counted in blocks. */
-static inline u32 hc_lsn_position(const struct hc_geometry *g, u64 lsn)
+static inline u64 hc_position_sector(const struct hc_geometry *g, u32 position)
 {
-	u32 position;
-
-	div_u64_rem(lsn, g->log_blocks, &position);
-	return position;
+	return ((u64)g->log_start + position) * HC_PAGE_SECTORS;
 }
 
-static inline u64 hc_lsn_sector(const struct hc_geometry *g, u64 lsn)
+/*
+ * A reference names a slot for as long as its segment is not reused. Its low half
+ * is the position, and above that are 24 bits of the segment's number in the log.
+ */
+static inline u64 hc_reference(const struct hc_geometry *g, u64 lsn, u32 position)
 {
-	return ((u64)g->log_start + hc_lsn_position(g, lsn)) * HC_PAGE_SECTORS;
+	return (lsn >> g->segment_shift & 0xffffff) << 32 | position;
+}
+
+static inline u32 hc_geometry_units(const struct hc_geometry *g)
+{
+	return (g->log_blocks + (1ULL << g->unit_shift) - 1) >> g->unit_shift;
 }
 
 u32 hc_checksum(const void *data, unsigned int bytes);
@@ -262,7 +317,12 @@ void hc_super_encode(const struct hc_super *super, void *block);
 int hc_super_decode(const void *block, struct hc_super *super);
 
 struct hc_disk_print *hc_print_at(void *const *blocks, u32 sector);
-u32 hc_print_checksum(void *const *blocks);
+u32 hc_blocks_checksum(void *const *blocks, u32 nr);
+
+/* The blocks that so many items of an annex take. */
+u32 hc_annex_blocks(enum hc_annex annex, u32 nr);
+struct hc_disk_run *hc_run_at(void *const *blocks, u32 i);
+struct hc_disk_pin *hc_pin_at(void *const *blocks, u32 i);
 
 /* @blocks are those of a header or a summary. */
 void hc_entry_encode(void *const *blocks, u32 i, const struct hc_entry *entry);
@@ -276,6 +336,7 @@ void hc_header_encode(const struct hc_super *super, const struct hc_header *head
 u32 hc_header_sectors(u32 nr_entries, u32 block_sectors);
 /* From the first block of what may not be a header at all. */
 u32 hc_header_claimed_entries(const void *block);
+u64 hc_header_claimed_lsn(const void *block);
 
 /* True if @blocks are whole, make sense, and were written by this volume for @lsn. */
 bool hc_header_decode(const struct hc_super *super, void *const *blocks, u64 lsn,

@@ -16,8 +16,9 @@
  * A newer entry for the page empties a slot in any state, and a discard makes
  * it INVALID.
  *
- * To save RAM, the way back from a slot to its page is known only near the log's
- * tail. The engine's lock guards all calls, lookups too, unless they say otherwise.
+ * To save RAM, the way back from a slot to its page is known only in the segments
+ * that are about to be freed. The engine's lock guards all calls, lookups too,
+ * unless they say otherwise.
  */
 #ifndef HC_ENGINE_INDEX_INDEX_H
 #define HC_ENGINE_INDEX_INDEX_H
@@ -43,7 +44,7 @@ enum hc_slot_state {
 /* A copy of what the index knows. An EMPTY slot has no sectors and no flags. */
 struct hc_slot {
 	u64 page;
-	u32 position;		/* in the ring */
+	u32 position;
 	u8 state;
 	u8 valid;
 	u8 lost;		/* such an entry is DIRTY until it is overwritten */
@@ -63,10 +64,18 @@ struct hc_index_counts {
 	u32 all;
 	u32 live;
 	u32 dirty;				/* as in hc_slot_dirty() */
+	u32 read;				/* CLEAN, with chances */
 	/* Of those in the state DIRTY: */
 	u32 lost;
 	u32 unwritable;
 	u32 postponed;				/* with those that have lost sectors */
+};
+
+/* The same for one unit of segments. */
+struct hc_unit_counts {
+	u32 live;
+	u32 dirty;
+	u32 read;
 };
 
 static inline bool hc_slot_live(struct hc_slot slot)
@@ -87,38 +96,48 @@ static inline bool hc_slot_writable(struct hc_slot slot)
 }
 
 /*
- * The volume has @nr_pages, and reclaim looks at most @reach segments beyond the
- * tail. A geometry of zeroes makes an index that finds nothing.
+ * The volume has @nr_pages, and at most @reach segments wait to be freed at a time.
+ * A geometry of zeroes makes an index that finds nothing.
  */
 u64 hc_index_bytes(const struct hc_geometry *g, u32 reach, u64 nr_pages);
-struct hc_index *hc_index_create(struct hc_arena *arena, const struct hc_geometry *g, u32 reach,
-				 u64 nr_pages);
-/* These two sleep, without the lock, while nothing is inserted or purged. */
-int hc_index_widen(struct hc_index *index, struct hc_arena *arena, u64 nr_pages);
-/* Forgets all slots. The log then begins at @tail. */
-void hc_index_clear(struct hc_index *index, spinlock_t *lock, u64 tail);
+struct hc_index *hc_index_create(const struct hc_geometry *g, u32 reach, u64 nr_pages);
+void hc_index_destroy(struct hc_index *index);
+
+/* These three sleep, without the lock, while no slot changes. */
+int hc_index_widen(struct hc_index *index, u64 nr_pages);
+/* Forgets all slots. */
+void hc_index_clear(struct hc_index *index, spinlock_t *lock);
+/* Takes on the size of the new index @spare, and consumes it. No segment is queued afterwards. */
+void hc_index_resize(struct hc_index *index, spinlock_t *lock, struct hc_index *spare);
 
 const struct hc_index_counts *hc_index_counts(const struct hc_index *index);
-/* The slots in the state DIRTY in the segment of @lsn. */
-u32 hc_index_segment_dirty(const struct hc_index *index, u64 lsn);
+const struct hc_unit_counts *hc_index_units(const struct hc_index *index);
 
 /* By page: its slot, live or dead; and the same, but EMPTY unless it is live. */
 struct hc_slot hc_index_find(struct hc_index *index, u64 page);
 struct hc_slot hc_index_find_live(struct hc_index *index, u64 page);
 
-/* The slot at @lsn, which was given @page. It is EMPTY if it belongs to a later lap. */
-struct hc_slot hc_index_recall(const struct hc_index *index, u64 lsn, u64 page);
-u64 hc_index_lsn(const struct hc_index *index, struct hc_slot slot);
+/* By position. It does not know its page. */
+struct hc_slot hc_index_at(const struct hc_index *index, u32 position);
+/* By reference: the slot that was given @page. It is EMPTY if its segment has been reused. */
+struct hc_slot hc_index_recall(const struct hc_index *index, u64 reference, u64 page);
+u64 hc_index_reference(const struct hc_index *index, u32 position);
+u64 hc_index_lsn(const struct hc_index *index, u32 position);
 
 /*
- * A bit for each of the 64 slots from @lsn on, as far as its segment goes and in
- * whichever lap, that is in one of the @states. Those are a bit for each.
+ * A bit for each of the 64 slots from @position on, as far as its segment goes,
+ * that is in one of the @states. Those are a bit for each.
  */
-u64 hc_index_select(const struct hc_index *index, u64 lsn, unsigned int states);
-void hc_index_set_states(struct hc_index *index, u64 lsn, u64 slots, enum hc_slot_state state);
+u64 hc_index_select(const struct hc_index *index, u32 position, unsigned int states);
+void hc_index_set_states(struct hc_index *index, u32 position, u64 slots, enum hc_slot_state state);
+/* Each CLEAN slot of the segment loses a chance. */
+void hc_index_age(struct hc_index *index, u32 segment);
 
-/* Fills the purged slot at @lsn, and empties the one that the page had. LSNs must rise. */
-void hc_index_insert(struct hc_index *index, u64 lsn, struct hc_slot slot);
+/* The purged segment now holds the log from @lsn on. */
+void hc_index_open_segment(struct hc_index *index, u32 segment, u64 lsn);
+/* Fills the slot at its position, and empties the one that its page had. */
+void hc_index_insert(struct hc_index *index, struct hc_slot slot);
+
 /* No slot comes back from EMPTY, or becomes DIRTY once it has been clean or invalid. */
 void hc_index_update(struct hc_index *index, struct hc_slot slot);
 void hc_index_set_state(struct hc_index *index, struct hc_slot slot, enum hc_slot_state state);
@@ -129,14 +148,14 @@ bool hc_index_retry(struct hc_index *index, u32 *segment);
 
 /* The writer of a slot sets its checksum, and needs no lock for that. */
 u32 hc_index_checksum(const struct hc_index *index, struct hc_slot slot);
-void hc_index_set_checksum(struct hc_index *index, u64 lsn, u32 crc);
+void hc_index_set_checksum(struct hc_index *index, u32 position, u32 crc);
 
 /* Finds the slots of the pages from @page to before @end, in that order. */
 struct hc_walk {
 	u64 page, end;		/* it is over when they meet */
 	bool dirty;		/* only those, as in hc_slot_dirty() */
 	u64 lsn;		/* only @nr_slots from here on, if that is not 0 */
-	u32 nr_slots;
+	u64 nr_slots;
 };
 
 #define HC_WALK_SLOTS	256
@@ -145,31 +164,40 @@ struct hc_walk {
 u32 hc_index_walk(struct hc_index *index, struct hc_walk *walk, struct hc_slot *found, u32 max);
 
 /*
- * The tail. Looking ahead does a bounded amount of work, and returns the LSN below
- * which slots can be had with their pages. Called often enough, it gets as far as
- * reclaim reaches. Purging empties the oldest slot, whose place can then be used again.
+ * The queue of full segments that are to be freed. Their slots are numbered in that
+ * order, and such a number is a turn. Looking ahead does a bounded amount of work
+ * towards finding the pages of all that are queued. Purging empties the slot whose
+ * turn it is, and its place can then be used again.
  */
-u64 hc_index_look_ahead(struct hc_index *index);
-u64 hc_index_known(const struct hc_index *index);
-struct hc_slot hc_index_at_tail(const struct hc_index *index, u64 lsn);
-void hc_index_purge(struct hc_index *index, u64 lsn);
+struct hc_turns {
+	u64 purged;
+	u64 known;	/* the slots before this can be had with their pages */
+	u64 queued;
+};
+
+const struct hc_turns *hc_index_turns(const struct hc_index *index);
+void hc_index_queue(struct hc_index *index, u32 segment);
+void hc_index_look_ahead(struct hc_index *index);
+struct hc_slot hc_index_in_turn(const struct hc_index *index, u64 turn);
+void hc_index_purge(struct hc_index *index);
 
 /* Gives a few slots their pages, in one walk over the whole index. It sleeps, and runs alone. */
 void hc_index_find_pages(struct hc_index *index, struct hc_slot *slots, u32 nr);
 
 /*
  * Recovery fills a new index in bulk, alone and without the lock. Until it has
- * finished, slots can be had only by LSN, and a page may have several.
+ * finished, slots can be had only by position, and a page may have several. Then
+ * the one with the highest LSN is left.
  */
-struct hc_loader *hc_loader_create(struct hc_index *index, u64 tail);
-void hc_loader_add(struct hc_loader *l, u64 lsn, struct hc_slot slot, u32 crc);
+struct hc_loader *hc_loader_create(struct hc_index *index);
+void hc_loader_add(struct hc_loader *l, struct hc_slot slot, u32 crc);
 void hc_loader_finish(struct hc_loader *l);
 
 /* A queue of slots that change their state once a flush covers their ticket. */
 struct hc_waitlist {
 	struct hc_waiter {
 		u64 first;
-		u64 slots;	/* a bit for each LSN from @first on */
+		u64 slots;	/* a bit for each, from the reference @first on */
 		u64 page;	/* of a single slot, if it is needed */
 		u64 ticket;
 	} *ring;

@@ -10,7 +10,7 @@
 /* A batch is this share of the log, and for the time being takes a byte for each slot. */
 #define BATCH_SHARE	16
 
-/* An item is | page | dirty | distance from the batch's first LSN |. */
+/* An item is | page | dirty | segment, by its number in the batch | offset |. */
 #define PAGE_AT		(64 - HC_PAGE_BITS)
 #define ITEM_DIRTY	BIT_ULL(PAGE_AT - 1)
 
@@ -25,24 +25,27 @@ struct hc_loader {
 	struct hc_index *index;
 	u64 *items, *spare;
 	u32 size, nr;
-	u64 first_lsn;
+	u32 *segments;
+	u32 max_segments, nr_segments;
 	u64 all_pages;		/* of the batch, ORed together */
 	u32 starts[NR_DIGITS];
 };
 
-struct hc_loader *hc_loader_create(struct hc_index *index, u64 tail)
+struct hc_loader *hc_loader_create(struct hc_index *index)
 {
+	const struct hc_geometry *g = &index->geometry;
 	struct hc_arena arena = {};
 	struct hc_loader *l = hc_alloc(&arena, 1, sizeof(*l));
 
 	if (l) {
 		l->index = index;
-		l->size = min_t(u32, index->geometry.log_blocks / BATCH_SHARE, ITEM_DIRTY);
+		l->size = min_t(u32, g->log_blocks / BATCH_SHARE, ITEM_DIRTY);
+		l->max_segments = min_t(u32, g->nr_segments, ITEM_DIRTY >> g->segment_shift);
 		l->items = hc_alloc(&arena, l->size, sizeof(u64));
 		l->spare = hc_alloc(&arena, l->size, sizeof(u64));
+		l->segments = hc_alloc(&arena, l->max_segments, sizeof(u32));
 		l->arena = arena;
 	}
-	hc_window_reset(&index->window, tail);
 	if (!arena.failed)
 		return l;
 	hc_arena_free(arena);
@@ -70,46 +73,69 @@ static void sort_by_digit(struct hc_loader *l, unsigned int shift)
 	swap(l->items, l->spare);
 }
 
+static u32 position_of(const struct hc_loader *l, u64 item)
+{
+	const struct hc_geometry *g = &l->index->geometry;
+
+	return l->segments[(item & (ITEM_DIRTY - 1)) >> g->segment_shift] << g->segment_shift |
+	       hc_lsn_offset(g, item);
+}
+
+/* The last entry of a page wins, even if a mark has emptied its slot. */
+static u32 keep_newer(struct hc_index *index, u32 a, u32 b)
+{
+	if (hc_index_lsn(index, a) < hc_index_lsn(index, b))
+		swap(a, b);
+	hc_index_store(index, b, HC_UNMAPPED);
+	return a;
+}
+
 static void merge_batch(struct hc_loader *l)
 {
 	struct hc_index *index = l->index;
-	u32 i, first = hc_lsn_position(&index->geometry, l->first_lsn);
-	u32 before_end = index->geometry.log_blocks - first;
 	unsigned int bit;
+	u32 i = 0;
 
 	for (bit = 0; l->all_pages >> bit; bit += DIGIT_BITS)
 		sort_by_digit(l, PAGE_AT + bit);
 
 	hc_map_rebuild_begin(index->map);
-	for (i = 0; i < l->nr; i++) {
-		u64 item = l->items[i], page = item >> PAGE_AT;
-		u32 distance = item & (ITEM_DIRTY - 1);
-		u32 loser, position = distance < before_end ? first + distance : distance - before_end;
+	while (i < l->nr) {
+		u64 page = l->items[i] >> PAGE_AT;
+		u32 position = hc_map_rebuild_take(index->map, page);
+		bool tag = position;
 
-		/* The last entry of a page wins, even if a mark has emptied its slot. */
-		if (i + 1 < l->nr && l->items[i + 1] >> PAGE_AT == page)
-			loser = position;
-		else
-			loser = hc_map_rebuild_set(index->map, page, position, item & ITEM_DIRTY);
-		if (loser)
-			hc_index_store(index, loser, HC_UNMAPPED);
-		if (!(i % BREATH))
-			cond_resched();
+		do {
+			u32 next = position_of(l, l->items[i]);
+
+			position = position ? keep_newer(index, position, next) : next;
+			tag |= l->items[i] & ITEM_DIRTY;
+			if (!(++i % BREATH))
+				cond_resched();
+		} while (i < l->nr && l->items[i] >> PAGE_AT == page);
+		hc_map_rebuild_put(index->map, page, position, tag);
 	}
 	hc_map_rebuild_end(index->map);
 	l->nr = 0;
+	l->nr_segments = 0;
 	l->all_pages = 0;
 }
 
-void hc_loader_add(struct hc_loader *l, u64 lsn, struct hc_slot slot, u32 crc)
+void hc_loader_add(struct hc_loader *l, struct hc_slot slot, u32 crc)
 {
-	if (l->nr == l->size || (l->nr && lsn - l->first_lsn >= ITEM_DIRTY))
+	const struct hc_geometry *g = &l->index->geometry;
+	u32 segment = slot.position >> g->segment_shift;
+
+	if (l->nr == l->size || l->nr_segments == l->max_segments)
 		merge_batch(l);
-	if (!l->nr)
-		l->first_lsn = lsn;
-	l->index->places[hc_index_occupy(l->index, lsn, slot)].crc = crc;
+	if (!l->nr || l->segments[l->nr_segments - 1] != segment)
+		l->segments[l->nr_segments++] = segment;
+
+	WARN_ON_ONCE(l->index->places[slot.position].bits != HC_UNMAPPED);
+	hc_index_store(l->index, slot.position, hc_slot_pack(slot));
+	l->index->places[slot.position].crc = crc;
 	l->items[l->nr++] = slot.page << PAGE_AT | (hc_slot_dirty(slot) ? ITEM_DIRTY : 0) |
-			    (lsn - l->first_lsn);
+			    (l->nr_segments - 1) << g->segment_shift | hc_lsn_offset(g, slot.position);
 	l->all_pages |= slot.page;
 }
 

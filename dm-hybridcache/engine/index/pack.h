@@ -46,6 +46,12 @@ static inline enum hc_slot_state hc_slot_state_of(u16 bits)
 	return states[bits >> KIND_SHIFT];
 }
 
+/* Of a slot that has no lost sectors. */
+static inline bool hc_slot_has_chances(u16 bits)
+{
+	return bits & HC_MAX_CHANCES << CHANCES_SHIFT;
+}
+
 /* It is DIRTY, and has lost sectors or one of the three flags. */
 static inline bool hc_slot_is_troubled(u16 bits)
 {

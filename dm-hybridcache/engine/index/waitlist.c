@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Slots that wait for a flush. They are known by LSN, so they may go meanwhile.
+ * Slots that wait for a flush. They are known by reference, so they may go meanwhile.
  */
 #include "engine/index/internal.h"
 

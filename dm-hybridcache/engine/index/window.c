@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The way back from the slots at the tail to their pages. Whenever half of the
- * window has been purged, one walk over the map fills it up again.
+ * The way back from the queued slots to their pages. One walk over the map finds
+ * those of all the segments that were queued when it began.
  */
-#include <linux/bitmap.h>
 
 #include "engine/index/internal.h"
 
@@ -13,71 +12,97 @@
 
 #define FILTER_BITS	2048
 
-u64 hc_index_known(const struct hc_index *index)
+const struct hc_turns *hc_index_turns(const struct hc_index *index)
 {
-	return index->window.known;
+	return &index->window.turns;
 }
 
-static void walk_on(struct hc_index *index)
+/* Where in the window the segment of this turn is. */
+static u32 place_of(const struct hc_index *index, u64 turn)
+{
+	u32 place;
+
+	div_u64_rem(turn >> index->geometry.segment_shift, index->window.size, &place);
+	return place;
+}
+
+static u64 *page_at(const struct hc_index *index, u32 place, u64 offset)
+{
+	const struct hc_geometry *g = &index->geometry;
+
+	return &index->window.pages[(size_t)place << g->segment_shift | hc_lsn_offset(g, offset)];
+}
+
+void hc_index_queue(struct hc_index *index, u32 segment)
+{
+	struct hc_window *w = &index->window;
+	u32 place = place_of(index, w->turns.queued);
+
+	w->turns.queued += index->geometry.segment_blocks;
+	WARN_ON_ONCE(w->turns.queued - w->turns.purged > (u64)w->size << index->geometry.segment_shift);
+	w->segments[place] = segment;
+	index->segments[segment].in_window = place;
+}
+
+static void begin_walk(struct hc_index *index)
+{
+	const struct hc_geometry *g = &index->geometry;
+	struct hc_window *w = &index->window;
+
+	bitmap_zero(w->units, HC_MAX_UNITS);
+	for (; w->limit < w->turns.queued; w->limit += g->segment_blocks)
+		__set_bit(w->segments[place_of(index, w->limit)] >> (g->unit_shift - g->segment_shift),
+			  w->units);
+	w->walk = (struct hc_map_walk) { .end = HC_NO_PAGE, .filter = w->units, .shift = g->unit_shift };
+}
+
+static void note_page(struct hc_index *index, const struct hc_map_entry *entry)
+{
+	u32 segment = entry->value >> index->geometry.segment_shift;
+	u32 place = index->segments[segment].in_window;
+
+	if (index->window.segments[place] == segment)
+		*page_at(index, place, entry->value) = entry->page;
+}
+
+void hc_index_look_ahead(struct hc_index *index)
 {
 	struct hc_window *w = &index->window;
 	u32 i, nr, leaves = LOOK_LEAVES, total = 0;
 
+	if (w->turns.known == w->limit)
+		begin_walk(index);
 	for (; w->walk.page < w->walk.end && leaves-- && total < LOOK_SLOTS; total += nr) {
 		nr = hc_map_walk(index->map, &w->walk, index->found, HC_WALK_SLOTS);
-		for (i = 0; i < nr; i++) {
-			u32 position = index->found[i].value, ahead = position - w->walk.first;
-
-			if (position < w->walk.first)
-				ahead += index->geometry.log_blocks;
-			*hc_window_page(w, w->known + ahead) = index->found[i].page;
-		}
+		for (i = 0; i < nr; i++)
+			note_page(index, &index->found[i]);
 	}
 	if (w->walk.page == w->walk.end)
-		w->known = w->limit;
+		w->turns.known = w->limit;
 }
 
-u64 hc_index_look_ahead(struct hc_index *index)
+struct hc_slot hc_index_in_turn(const struct hc_index *index, u64 turn)
 {
-	struct hc_window *w = &index->window;
-
-	if (w->known == w->limit && w->limit - w->start <= w->size / 2) {
-		w->limit = w->start + w->size;
-		w->walk = (struct hc_map_walk) { .end = HC_NO_PAGE };
-		hc_walk_only(&w->walk, &index->geometry, w->known, w->limit - w->known);
-	}
-	if (w->known < w->limit)
-		walk_on(index);
-	return w->known;
-}
-
-struct hc_slot hc_index_at_tail(const struct hc_index *index, u64 lsn)
-{
+	const struct hc_geometry *g = &index->geometry;
 	const struct hc_window *w = &index->window;
+	u32 place = place_of(index, turn);
 
-	WARN_ON_ONCE(lsn < w->start || lsn >= w->known);
-	return hc_index_slot(index, hc_lsn_position(&index->geometry, lsn), *hc_window_page(w, lsn));
+	WARN_ON_ONCE(turn < w->turns.purged || turn >= w->turns.known);
+	return hc_index_slot(index, w->segments[place] << g->segment_shift | hc_lsn_offset(g, turn),
+			     *page_at(index, place, turn));
 }
 
-void hc_index_purge(struct hc_index *index, u64 lsn)
+void hc_index_purge(struct hc_index *index)
 {
-	u32 position = hc_lsn_position(&index->geometry, lsn);
-	struct hc_window *w = &index->window;
+	struct hc_slot slot = hc_index_in_turn(index, index->window.turns.purged);
 
-	WARN_ON_ONCE(lsn != w->start || lsn >= w->known);
-	if (index->places[position].bits != HC_UNMAPPED) {
-		u32 removed = hc_map_remove(index->map, *hc_window_page(w, lsn));
+	if (index->places[slot.position].bits != HC_UNMAPPED) {
+		u32 removed = hc_map_remove(index->map, slot.page);
 
-		WARN_ON_ONCE(removed != position);
-		hc_index_store(index, position, HC_UNMAPPED);
+		WARN_ON_ONCE(removed != slot.position);
+		hc_index_store(index, slot.position, HC_UNMAPPED);
 	}
-	w->start++;
-
-	/* While the whole log fits in the window, there is nothing to look for. */
-	if (w->known == w->limit && w->inserted <= w->limit) {
-		w->limit = w->start + w->size;
-		w->known = w->limit;
-	}
+	index->window.turns.purged++;
 }
 
 void hc_index_find_pages(struct hc_index *index, struct hc_slot *slots, u32 nr)

@@ -14,8 +14,10 @@
 /* Recovery reads the summaries since the last checkpoint twice; this share of the log at most. */
 #define CHECKPOINT_SHARE	16
 
-/* A write and a flush for each copy. */
-#define NR_STEPS		(2 * HC_NR_SUPERS)
+/* For each copy: a write of each annex, one of the superblock, and a flush. */
+#define SUPER_STEP		HC_NR_ANNEXES
+#define COPY_STEPS		(SUPER_STEP + 2)
+#define NR_STEPS		(COPY_STEPS * HC_NR_SUPERS)
 
 const struct hc_super *hc_log_super(const struct hc_log *log)
 {
@@ -29,7 +31,7 @@ void *const *hc_checkpoint_fingerprint(const struct hc_log *log)
 
 void hc_checkpoint_fingerprint_changed(struct hc_log *log)
 {
-	log->checkpoint.print_changed = true;
+	log->checkpoint.changed |= BIT(HC_PART_PRINT);
 }
 
 u64 hc_checkpoint_request(struct hc_log *log)
@@ -76,15 +78,40 @@ bool hc_checkpoint_done(const struct hc_log *log, u64 ticket)
 	return log->checkpoint.done >= (log->failed ? log->checkpoint.requested : ticket);
 }
 
-static void start_step(struct hc_checkpoint *c)
+u64 hc_log_upgrade(struct hc_log *log)
 {
-	u32 copy = (c->first_copy + c->step / 2) % HC_NR_SUPERS;
+	if (log->super.version == HC_FORMAT_RING) {
+		log->super.version = HC_FORMAT_POOL;
+		log->checkpoint.upgrade = hc_checkpoint_request(log);
+	}
+	return log->checkpoint.upgrade;
+}
 
-	if (c->step % 2)
+bool hc_log_is_pool(const struct hc_log *log)
+{
+	return log->super.version == HC_FORMAT_POOL && log->checkpoint.done >= log->checkpoint.upgrade;
+}
+
+static void **annex_blocks(struct hc_log *log, enum hc_annex annex)
+{
+	return annex == HC_ANNEX_CHAIN ? log->pool->blocks : log->pins.blocks;
+}
+
+static void start_step(struct hc_log *log)
+{
+	struct hc_checkpoint *c = &log->checkpoint;
+	u32 copy = (c->first_copy + c->step / COPY_STEPS) % HC_NR_SUPERS;
+	u32 part, block;
+
+	while ((part = c->step % COPY_STEPS) < SUPER_STEP && !c->nr_blocks[part])
+		c->step++;
+	if (part > SUPER_STEP) {
 		hc_job_start(&c->job, HC_OP_FLUSH, 0, 0);
-	else
-		hc_job_start(&c->job, HC_OP_WRITE, HC_SUPER_BLOCK(copy) * HC_PAGE_SECTORS,
-			     c->nr_blocks * HC_PAGE_SECTORS);
+		return;
+	}
+	block = part == SUPER_STEP ? HC_SUPER_BLOCK(copy) : HC_ANNEX_BLOCK(copy, part);
+	c->job.io.blocks = part == SUPER_STEP ? c->blocks : annex_blocks(log, part);
+	hc_job_start(&c->job, HC_OP_WRITE, block * HC_PAGE_SECTORS, c->nr_blocks[part] * HC_PAGE_SECTORS);
 }
 
 static void step_done(struct hc_job *job)
@@ -97,39 +124,66 @@ static void step_done(struct hc_job *job)
 	if (job->io.error)
 		hc_log_fail(log, "write the superblock of", job->io.error);
 	if (++c->step < NR_STEPS && (last || !job->io.error))
-		start_step(c);
+		start_step(log);
 	else
 		c->done = c->started;
+}
+
+/* Without the lock. Fills in the checksums of the @changed parts, and how long they are. */
+static u32 encode_parts(struct hc_log *log, struct hc_super *super, unsigned int changed)
+{
+	struct hc_checkpoint *c = &log->checkpoint;
+	u32 i, total = 0;
+
+	if (super->version == HC_FORMAT_RING)
+		changed &= BIT(HC_PART_PRINT);
+	if (changed & BIT(HC_ANNEX_CHAIN))
+		super->annexes[HC_ANNEX_CHAIN].nr = hc_chain_encode(log, super->tail);
+	super->annexes[HC_ANNEX_PINS].nr = log->pins.nr;
+
+	for (i = 0; i < HC_NR_ANNEXES; i++) {
+		c->nr_blocks[i] = changed & BIT(i) ? hc_annex_blocks(i, super->annexes[i].nr) : 0;
+		if (changed & BIT(i))
+			super->annexes[i].crc = hc_blocks_checksum(annex_blocks(log, i), c->nr_blocks[i]);
+		total += c->nr_blocks[i];
+	}
+
+	c->nr_blocks[SUPER_STEP] = 1;
+	if (changed & BIT(HC_PART_PRINT)) {
+		for (i = 0; i < HC_PRINT_BLOCKS; i++)
+			memcpy(c->blocks[1 + i], c->print[i], HC_PAGE_SIZE);
+		super->print_crc = hc_blocks_checksum(c->print, HC_PRINT_BLOCKS);
+		c->nr_blocks[SUPER_STEP] = HC_SUPER_BLOCKS;
+	}
+	return total + c->nr_blocks[SUPER_STEP];
 }
 
 static void start(struct hc_log *log) __must_hold(&log->ctx->lock)
 {
 	struct hc_checkpoint *c = &log->checkpoint;
+	unsigned int changed = c->changed;
 	struct hc_super super;
-	u32 i;
+	u32 blocks;
 
 	c->started++;
+	c->changed = 0;
 	log->super.sequence++;
 	log->super.flushed = log->flushed;
-	c->nr_blocks = c->print_changed ? HC_SUPER_BLOCKS : 1;
-	c->print_changed = false;
-	hc_wear_checkpoint(log, HC_NR_SUPERS * c->nr_blocks);
 	super = log->super;
 	trace_hybridcache_checkpoint(log->ctx->host.name, super.tail, super.flushed);
 
 	hc_io_unlock_and_submit(log->io);
-	if (c->nr_blocks > 1) {
-		for (i = 0; i < HC_PRINT_BLOCKS; i++)
-			memcpy(c->blocks[1 + i], c->print[i], HC_PAGE_SIZE);
-		super.print_crc = hc_print_checksum(c->print);
-	}
-	hc_super_encode(&super, c->blocks[0]);
+	blocks = encode_parts(log, &super, changed);
 	spin_lock(&log->ctx->lock);
 
 	log->super.print_crc = super.print_crc;
+	memcpy(log->super.annexes, super.annexes, sizeof(super.annexes));
+	hc_wear_checkpoint(log, HC_NR_SUPERS * blocks);
+	super.wear = log->super.wear;
+	hc_super_encode(&super, c->blocks[0]);
 	c->step = 0;
-	hc_job_init(&c->job, log->io, HC_TIER_CACHE, c->blocks, step_done);
-	start_step(c);
+	hc_job_init(&c->job, log->io, HC_TIER_CACHE, NULL, step_done);
+	start_step(log);
 }
 
 void hc_checkpoint_step(struct hc_log *log)

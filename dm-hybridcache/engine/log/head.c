@@ -48,7 +48,7 @@ void hc_log_fail(struct hc_log *log, const char *what, int error)
 	pr_err("hybridcache: %s: cannot %s %s: error %d; going on without it, %u dirty pages on it\n",
 	       host->name, what, host->cache->name, error, hc_index_counts(log->index)->dirty);
 	log->super.flags = HC_SUPER_ABANDONED;
-	log->checkpoint.print_changed = true;
+	log->checkpoint.changed = HC_ALL_PARTS;
 	if (!host->cache->read_only)
 		hc_checkpoint_request(log);
 	log->failed = true;
@@ -73,7 +73,7 @@ bool hc_log_is_flushed(const struct hc_log *log, u64 ticket)
 
 bool hc_log_entry_durable(struct hc_log *log, struct hc_slot slot)
 {
-	if (hc_index_lsn(log->index, slot) < log->flushed)
+	if (hc_index_lsn(log->index, slot.position) < log->flushed)
 		return true;
 	hc_log_flush(log);
 	return false;
@@ -88,7 +88,7 @@ static void flush_done(struct hc_job *job)
 		hc_log_fail(log, "flush", job->io.error);
 	if (!log->failed) {
 		log->flushed = log->flushing;
-		trace_hybridcache_commit(log->ctx->host.name, log->tail, log->flushed);
+		trace_hybridcache_commit(log->ctx->host.name, log->super.tail, log->flushed);
 		while (hc_waitlist_take(&log->marks.marked, log->index, log->flushed, &slot))
 			hc_index_set_state(log->index, slot, HC_SLOT_EMPTY);
 	}
@@ -143,6 +143,7 @@ static struct hc_record *next_record(struct hc_log *log)
 	WARN_ON_ONCE(log->failed || log->in_flight == log->nr_records);
 	r->log = log;
 	r->header = (struct hc_header) { .lsn = log->head, .flushed = log->flushed };
+	r->position = hc_log_position(log, log->head);
 	r->blocks[0] = r->own_blocks[0];
 	r->ended = false;
 	return r;
@@ -153,7 +154,7 @@ static void move_head(struct hc_log *log, struct hc_record *r, u64 end)
 	const struct hc_geometry *g = &log->super.geometry;
 	u32 window = min_t(u32, g->log_blocks / UNFLUSHED_SHARE, MAX_UNFLUSHED_BLOCKS);
 
-	WARN_ON_ONCE(end - log->tail > g->log_blocks);
+	WARN_ON_ONCE(end > log->end);
 	r->end = end;
 	log->head = end;
 	log->in_flight++;
@@ -167,7 +168,7 @@ static void start_write(struct hc_log *log, struct hc_record *r, u32 nr_blocks)
 				 r->header.nr_entries);
 	hc_wear_count(log, nr_blocks);
 	hc_job_init(&r->job, log->io, HC_TIER_CACHE, r->blocks, record_done);
-	hc_job_start(&r->job, HC_OP_WRITE, hc_lsn_sector(&log->super.geometry, r->header.lsn),
+	hc_job_start(&r->job, HC_OP_WRITE, hc_position_sector(&log->super.geometry, r->position),
 		     nr_blocks * HC_PAGE_SECTORS);
 }
 
@@ -182,6 +183,7 @@ static void write_summary(struct hc_log *log) __must_hold(&log->ctx->lock)
 		swap(r->own_blocks[i], log->summary[i]);
 		r->blocks[i] = r->own_blocks[i];
 	}
+	hc_segment_state(log, hc_segment_at(log, r->position), log->head);
 	move_head(log, r, log->head + nr_blocks);
 
 	hc_io_unlock_and_submit(log->io);
@@ -206,6 +208,8 @@ u32 hc_log_begin_record(struct hc_log *log, void (*written)(void *owner, void *c
 	const struct hc_geometry *g = &log->super.geometry;
 	struct hc_record *r = next_record(log);
 
+	if (!hc_lsn_offset(g, log->head) && log->head < log->end)
+		hc_segment_open(log, r->position, log->head);
 	r->written = written;
 	r->owner = owner;
 	return min3(g->record_blocks - hc_lsn_offset(g, log->head) - 1,
@@ -216,18 +220,19 @@ void hc_log_add_page(struct hc_log *log, struct hc_slot slot, void *data, const 
 		     void *cookie)
 {
 	struct hc_record *r = record_at(log, log->in_flight);
-	u64 lsn = r->header.lsn + 1 + r->header.nr_slots;
+	u32 position = r->position + 1 + r->header.nr_slots;
 	struct hc_entry entry = {
 		.kind = slot.state == HC_SLOT_DIRTY ? HC_ENTRY_DIRTY : HC_ENTRY_CLEAN,
 		.page = slot.page,
-		.offset = hc_lsn_offset(&log->super.geometry, lsn),
+		.offset = hc_lsn_offset(&log->super.geometry, position),
 		.valid = slot.valid,
 		.lost = slot.lost,
 		.crc = crc ? *crc : 0,
 	};
 
 	WARN_ON_ONCE(entry.offset >= log->super.geometry.record_blocks || !(slot.valid | slot.lost));
-	hc_index_insert(log->index, lsn, slot);
+	slot.position = position;
+	hc_index_insert(log->index, slot);
 	hc_entry_encode(r->blocks, r->header.nr_entries++, &entry);
 	r->summed[r->header.nr_slots] = crc;
 	r->cookies[r->header.nr_slots++] = cookie;
@@ -247,7 +252,7 @@ static void checksum_record(struct hc_log *log, struct hc_record *r)
 			hc_entry_encode(r->blocks, i, &entry);
 		}
 		if (i < r->header.nr_slots)
-			hc_index_set_checksum(log->index, r->header.lsn + 1 + i, entry.crc);
+			hc_index_set_checksum(log->index, r->position + 1 + i, entry.crc);
 		hc_entry_encode(log->summary, first + i, &entry);
 	}
 	hc_header_encode(&log->super, &r->header, r->blocks);

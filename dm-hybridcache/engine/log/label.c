@@ -3,15 +3,9 @@
  * Reading the superblocks, and telling a cache from a blank device and from
  * somebody's data.
  */
-#include "engine/log/internal.h"
+#include <linux/err.h>
 
-struct copy {
-	struct hc_super super;
-	int error;
-	bool has_print;
-	bool overwritten;
-	void *blocks[HC_SUPER_BLOCKS];
-};
+#include "engine/log/internal.h"
 
 /* What mkswap, pvcreate and fdisk leave. They change so little that it could pass for damage. */
 static bool has_foreign_signature(const void *block)
@@ -33,29 +27,69 @@ static bool has_foreign_signature(const void *block)
 	return false;
 }
 
-static void read_copy(struct hc_disk *cache, u32 number, struct copy *c)
+static bool read_part(struct hc_disk *cache, u32 block, u32 nr, void **blocks, u32 crc)
 {
-	u64 sector = HC_SUPER_BLOCK(number) * HC_PAGE_SECTORS;
-
-	c->error = -ENODATA;
-	if (cache->sectors < sector + HC_SUPER_BLOCKS * HC_PAGE_SECTORS)
-		return;
-	c->error = hc_sync_read(cache, sector, HC_PAGE_SECTORS, c->blocks) ? -EIO :
-		   hc_super_decode(c->blocks[0], &c->super);
-	c->overwritten = c->error != -EIO && has_foreign_signature(c->blocks[0]);
-	c->has_print = !c->error &&
-		       !hc_sync_read(cache, sector + HC_PAGE_SECTORS,
-				     HC_PRINT_BLOCKS * HC_PAGE_SECTORS, c->blocks + 1) &&
-		       hc_print_checksum(c->blocks + 1) == c->super.print_crc;
+	return !nr || (!hc_sync_read(cache, block * HC_PAGE_SECTORS, nr * HC_PAGE_SECTORS, blocks) &&
+		       hc_blocks_checksum(blocks, nr) == crc);
 }
 
-/* A copy whose fingerprint is torn belongs to a checkpoint that never counted. */
-static bool is_better(const struct copy *a, const struct copy *b)
+static bool read_annex(struct hc_disk *cache, struct hc_label *c, enum hc_annex annex)
+{
+	u32 nr = hc_annex_blocks(annex, c->super.annexes[annex].nr);
+
+	hc_alloc_blocks(&c->arena, c->annexes[annex], nr);
+	return !c->arena.failed && cache->sectors >= HC_LABEL_BYTES / HC_SECTOR_SIZE * !!nr &&
+	       read_part(cache, HC_ANNEX_BLOCK(c->copy, annex), nr, c->annexes[annex],
+			 c->super.annexes[annex].crc);
+}
+
+static void read_copy(struct hc_disk *cache, struct hc_label *c)
+{
+	u32 block = HC_SUPER_BLOCK(c->copy);
+
+	c->error = -ENODATA;
+	if (cache->sectors < (block + HC_SUPER_BLOCKS) * HC_PAGE_SECTORS)
+		return;
+
+	c->error = hc_sync_read(cache, block * HC_PAGE_SECTORS, HC_PAGE_SECTORS, c->blocks) ? -EIO :
+		   hc_super_decode(c->blocks[0], &c->super);
+	c->overwritten = c->error != -EIO && has_foreign_signature(c->blocks[0]);
+	/* A superblock is of no use without its chain. */
+	if (!c->error && !read_annex(cache, c, HC_ANNEX_CHAIN))
+		c->error = -EBADMSG;
+	c->has_print = !c->error &&
+		       read_part(cache, block + 1, HC_PRINT_BLOCKS, c->blocks + 1, c->super.print_crc);
+	c->has_pins = !c->error && read_annex(cache, c, HC_ANNEX_PINS);
+}
+
+/* Returns NULL for lack of memory. */
+static struct hc_label *new_copy(struct hc_disk *cache, u32 number)
+{
+	struct hc_arena arena = {};
+	struct hc_label *c = hc_alloc(&arena, 1, sizeof(*c));
+
+	if (!c)
+		return NULL;
+	c->arena = arena;
+	c->copy = number;
+	hc_alloc_blocks(&c->arena, c->blocks, HC_SUPER_BLOCKS);
+	if (!c->arena.failed)
+		read_copy(cache, c);
+	if (!c->arena.failed)
+		return c;
+	hc_arena_free(c->arena);
+	return NULL;
+}
+
+/* A copy with a torn part belongs to a checkpoint that never counted. */
+static bool is_better(const struct hc_label *a, const struct hc_label *b)
 {
 	if (a->error || b->error)
 		return !a->error;
 	if (a->has_print != b->has_print)
 		return a->has_print;
+	if (a->has_pins != b->has_pins)
+		return a->has_pins;
 	return a->super.sequence > b->super.sequence;
 }
 
@@ -84,27 +118,27 @@ static int check_blank(struct hc_disk *cache, u64 block, void **blocks, struct h
 	return hc_refuse(why, -ENODATA, "%s is blank: it holds no cache", cache->name);
 }
 
-static bool either(const struct copy *copies, int error)
+static bool either(struct hc_label **copies, int error)
 {
-	return copies[0].error == error || copies[1].error == error;
+	return copies[0]->error == error || copies[1]->error == error;
 }
 
-static int judge(struct hc_disk *cache, struct copy *copies, struct hc_reason *why)
+static int judge(struct hc_disk *cache, struct hc_label **copies, struct hc_reason *why)
 {
-	if (copies[0].overwritten)
+	if (copies[0]->overwritten)
 		return refuse_foreign(cache, why);
 	if (either(copies, -EPROTONOSUPPORT))
 		return hc_refuse(why, -EPROTONOSUPPORT,
 				 "cache %s was written by a later release of dm-hybridcache",
 				 cache->name);
-	if (!copies[0].error && !copies[1].error &&
-	    memcmp(copies[0].super.uuid, copies[1].super.uuid, HC_UUID_SIZE))
+	if (!copies[0]->error && !copies[1]->error &&
+	    memcmp(copies[0]->super.uuid, copies[1]->super.uuid, HC_UUID_SIZE))
 		return hc_refuse(why, -EBADMSG, "the superblocks of %s belong to different caches",
 				 cache->name);
 
 	/* The second copy can outlive a mkfs, which must not pass for damage to the first. */
-	if (!copies[1].error && copies[0].error == -ENODATA &&
-	    check_blank(cache, HC_SUPER_BLOCKS, copies[0].blocks, why) == -EMEDIUMTYPE)
+	if (!copies[1]->error && copies[0]->error == -ENODATA &&
+	    check_blank(cache, HC_SUPER_BLOCKS, copies[0]->blocks, why) == -EMEDIUMTYPE)
 		return -EMEDIUMTYPE;
 	if (either(copies, 0))
 		return 0;
@@ -114,36 +148,28 @@ static int judge(struct hc_disk *cache, struct copy *copies, struct hc_reason *w
 	if (either(copies, -EBADMSG))
 		return hc_refuse(why, -EBADMSG, "both superblocks of cache %s are damaged",
 				 cache->name);
-	return check_blank(cache, 0, copies[0].blocks, why);
+	return check_blank(cache, 0, copies[0]->blocks, why);
 }
 
-int hc_label_read(struct hc_disk *cache, struct hc_label *label, void *const *print,
-		  struct hc_reason *why)
+struct hc_label *hc_label_read(struct hc_disk *cache, struct hc_reason *why)
 {
-	struct hc_arena arena = {};
-	struct copy *copies = hc_alloc(&arena, HC_NR_SUPERS, sizeof(*copies));
-	const struct copy *best;
+	struct hc_label *copies[HC_NR_SUPERS], *best = NULL;
 	int i, r;
 
-	for (i = 0; copies && i < HC_NR_SUPERS; i++) {
-		hc_alloc_blocks(&arena, copies[i].blocks, HC_SUPER_BLOCKS);
-		if (!arena.failed)
-			read_copy(cache, i, &copies[i]);
-	}
-	r = arena.failed ? hc_refuse(why, -ENOMEM, "not enough RAM") : judge(cache, copies, why);
-	if (r)
-		goto out;
+	for (i = 0; i < HC_NR_SUPERS; i++)
+		copies[i] = new_copy(cache, i);
+	r = copies[0] && copies[1] ? judge(cache, copies, why) :
+				     hc_refuse(why, -ENOMEM, "not enough RAM");
+	if (!r)
+		best = copies[is_better(copies[1], copies[0])];
 
-	label->copy = is_better(&copies[1], &copies[0]);
-	best = &copies[label->copy];
-	label->super = best->super;
-	label->has_print = best->has_print;
-	label->bad_copies = !copies[0].has_print + !copies[1].has_print;
-	for (i = 0; print && best->has_print && i < HC_PRINT_BLOCKS; i++)
-		memcpy(print[i], best->blocks[1 + i], HC_PAGE_SIZE);
-out:
-	hc_arena_free(arena);
-	return r;
+	for (i = 0; i < HC_NR_SUPERS; i++) {
+		if (best)
+			best->bad_copies += !copies[i]->has_print || !copies[i]->has_pins;
+		if (copies[i] && copies[i] != best)
+			hc_arena_free(copies[i]->arena);
+	}
+	return best ?: ERR_PTR(r);
 }
 
 /* Only the first copy counts: the second may have outlived a mkfs. */
@@ -158,7 +184,7 @@ bool hc_label_present(struct hc_disk *disk, void *block)
 void hc_label_identity(const struct hc_super *super, struct hc_identity *identity)
 {
 	*identity = (struct hc_identity) {
-		.format_version = HC_FORMAT_VERSION,
+		.format_version = super->version,
 		.segment_pages = super->geometry.segment_blocks,
 		.nr_segments = super->geometry.nr_segments,
 		.volume_sectors = super->volume_sectors,
@@ -171,12 +197,42 @@ void hc_label_identity(const struct hc_super *super, struct hc_identity *identit
 
 int hc_cache_identify(struct hc_disk *cache, struct hc_identity *identity, struct hc_reason *why)
 {
-	struct hc_label label;
-	int r = hc_label_read(cache, &label, NULL, why);
+	struct hc_label *label = hc_label_read(cache, why);
 
-	if (!r)
-		hc_label_identity(&label.super, identity);
+	if (IS_ERR(label))
+		return PTR_ERR(label);
+	hc_label_identity(&label->super, identity);
+	hc_arena_free(label->arena);
+	return 0;
+}
+
+/* As in a checkpoint, the copy that is relied on is written last. */
+static int rewrite(struct hc_disk *cache, struct hc_label *label)
+{
+	int i, r = hc_sync_flush(cache);
+
+	label->super.sequence++;
+	hc_super_encode(&label->super, label->blocks[0]);
+	for (i = 1; !r && i <= HC_NR_SUPERS; i++)
+		r = hc_sync_io(cache, HC_OP_WRITE,
+			       HC_SUPER_BLOCK((label->copy + i) % HC_NR_SUPERS) * HC_PAGE_SECTORS,
+			       HC_SUPER_BLOCKS * HC_PAGE_SECTORS, label->blocks) ?: hc_sync_flush(cache);
 	return r;
+}
+
+int hc_cache_upgrade(struct hc_disk *cache, struct hc_reason *why)
+{
+	struct hc_label *label = hc_label_read(cache, why);
+	int r = 0;
+
+	if (IS_ERR(label))
+		return PTR_ERR(label);
+	if (label->super.version == HC_FORMAT_RING) {
+		label->super.version = HC_FORMAT_POOL;
+		r = rewrite(cache, label);
+	}
+	hc_arena_free(label->arena);
+	return r ? hc_refuse(why, r, "cannot write the superblocks of cache %s", cache->name) : 0;
 }
 
 int hc_label_geometry(const struct hc_config *config, const char *name, u64 sectors,

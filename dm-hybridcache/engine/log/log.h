@@ -1,10 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * The log owns the cache device. It appends pages at its head, enters them in the
- * index, frees segments at its tail, and rebuilds the index when it is opened. It
- * does not decide what to append or to free.
+ * index, frees segments, and rebuilds the index when it is opened. It does not
+ * decide what to append or to free.
  *
- *	tail ....... flushed ....... written ....... head
+ *	tail ....... flushed ....... written ....... head ....... end
+ *
+ * A full segment is not lost when the tail passes it, if the log has a manifest of
+ * its slots further on. So segments can be freed in any order. Format 1 has no
+ * manifests, and its log is a ring.
  *
  * Many records may be in flight, and the cache may keep any of them in a power
  * cut. Recovery stops at the first that is not whole, so what survives is always
@@ -39,19 +43,25 @@ struct hc_log_findings {
 	int flush_error;	/* the cache can be read, but not written */
 	const char *stale;	/* why its clean entries cannot be trusted; or NULL */
 	struct hc_damage damage;
-	/* For each stretch of the ring, the LSN of a page that has been written back; or 0. */
+	/* For each stretch of the cache, a reference to a page that has been written back; or 0. */
 	u64 written_back[HC_SAMPLE_PAGES];
 };
 
-/* Keeps the slots from @lsn on from being reused while they are read. */
-struct hc_log_pin {
+/* Keeps a segment from being reused while its slots are read. */
+struct hc_log_reader {
 	struct list_head link;
-	u64 lsn;
+	u32 segment;
+};
+
+struct hc_unit {
+	u64 lsn;		/* of its segment that was opened last */
+	u32 nr_full;		/* segments, not counting the doomed ones */
 };
 
 /* Opening, which only reads. Without a cache, creating the log is all that it takes. */
 u64 hc_log_bytes(const struct hc_geometry *g, const struct hc_limits *limits);
 struct hc_log *hc_log_create(struct hc_context *ctx, struct hc_io_queue *io);
+void hc_log_destroy(struct hc_log *log);
 /* Errors as for hc_cache_identify(), unless the host lets a blank device be formatted. */
 int hc_log_read_label(struct hc_log *log, struct hc_log_findings *found, struct hc_reason *why);
 /* Fills the empty @index. Gives no reason for -ENOMEM. */
@@ -71,12 +81,52 @@ int hc_label_geometry(const struct hc_config *config, const char *name, u64 sect
 void hc_log_empty(struct hc_log *log);
 void hc_log_drop_clean(struct hc_log *log);
 
+/* Gives the next checkpoint format 2, and returns its ticket. */
+u64 hc_log_upgrade(struct hc_log *log);
+/* Both superblocks have format 2. */
+bool hc_log_is_pool(const struct hc_log *log);
+
+/*
+ * The log stops using the segments from @limit on, and a limit of nr_segments takes
+ * that back. They are vacated once reclaim has had them all freed.
+ */
+void hc_log_set_limit(struct hc_log *log, u32 limit);
+u32 hc_log_limit(const struct hc_log *log);
+bool hc_log_vacated(const struct hc_log *log);
+
+/*
+ * Changing the number of segments. Preparing returns NULL for lack of memory. Resizing
+ * needs a halted, vacated log, and leaves the old tables to be freed. Both sleep.
+ */
+struct hc_pool *hc_pool_create(const struct hc_geometry *g);
+void hc_pool_destroy(struct hc_pool *pool);
+struct hc_pool *hc_log_resize(struct hc_log *log, const struct hc_geometry *g, struct hc_pool *pool);
+
+/* The pages that are pinned, as sorted ranges that do not touch. */
+struct hc_pins {
+	struct hc_arena arena;
+	u32 nr;
+	u64 pages;
+	void *blocks[HC_PIN_BLOCKS];
+};
+
+const struct hc_pins *hc_log_pins(const struct hc_log *log);
+/* The number of the first range that ends after @page, or pins->nr. */
+u32 hc_pins_find(const struct hc_pins *pins, u64 page);
+bool hc_log_pinned(const struct hc_log *log, u64 page, u64 end);
+/* Fills @to, which is zeroes, and sleeps. -ENOSPC means too many ranges. */
+int hc_pins_change(struct hc_pins *to, const struct hc_pins *from, const struct hc_range *ranges,
+		   u32 nr, bool pin);
+/* Exchanges the pins of a halted log, and returns a checkpoint's ticket. */
+u64 hc_log_swap_pins(struct hc_log *log, struct hc_pins *pins);
+
 /* Where it stands. */
 const struct hc_super *hc_log_super(const struct hc_log *log);
 const struct hc_geometry *hc_log_geometry(const struct hc_log *log);
-u64 hc_log_tail(const struct hc_log *log);
 u64 hc_log_flushed(const struct hc_log *log);
 u64 hc_log_head(const struct hc_log *log);
+/* Of an LSN between the tail and the head. For the worker, or whoever has halted it. */
+u32 hc_log_position(const struct hc_log *log, u64 lsn);
 /* There is a cache that may be written, and it has not failed. */
 bool hc_log_usable(const struct hc_log *log);
 bool hc_log_failed(const struct hc_log *log);
@@ -115,8 +165,19 @@ u64 hc_marks_hurry(struct hc_log *log);
 bool hc_marks_appended(const struct hc_log *log, u64 ticket);
 /* Has the clean marks appended soon. Returns true if none is left, or none can be. */
 bool hc_marks_push_clean(struct hc_log *log);
+bool hc_marks_pending(const struct hc_log *log);
 /* Some marks are worth a record of their own. */
 bool hc_marks_due(const struct hc_log *log);
+
+/*
+ * In format 2, one mark can void a whole range of pages. Once it is durable, the
+ * caller empties their slots and ends the discard. It may also end one that is not
+ * yet appended. There is one at a time, and no page in its range may be appended.
+ */
+void hc_log_discard_begin(struct hc_log *log, u64 page, u64 nr);
+bool hc_log_discard_appended(const struct hc_log *log);
+bool hc_log_discard_durable(const struct hc_log *log);
+void hc_log_discard_end(struct hc_log *log);
 
 /* Checkpoints. A request's ticket covers the superblock and the fingerprint as they are now. */
 u64 hc_checkpoint_request(struct hc_log *log);
@@ -134,17 +195,37 @@ s64 hc_log_room(const struct hc_log *log);
 /* Reclaim frees this many segments at a time, and aims for that much room. */
 u32 hc_log_release_segments(const struct hc_geometry *g);
 u32 hc_log_target_room(const struct hc_geometry *g);
-/* The segments beyond the tail that it may look at. */
+/* It chooses this many at a time, and has at most so many doomed. */
+u32 hc_log_doom_segments(const struct hc_geometry *g);
 u32 hc_log_reach(const struct hc_geometry *g);
 /* Slots that can be in use while there is that much room. */
 u32 hc_log_usable_pages(const struct hc_geometry *g);
 
-/* Frees the segments below @lsn, whose pages must be clean or have newer entries. One at a time. */
-void hc_log_release(struct hc_log *log, u64 lsn);
+/*
+ * The full segments that begin before the horizon can be freed at once. Manifests are
+ * appended to keep it within @blocks of the head, as far as they cost no room; or
+ * not at all if that is 0.
+ */
+u64 hc_log_horizon(const struct hc_log *log);
+void hc_log_set_length(struct hc_log *log, u32 blocks);
+const struct hc_unit *hc_log_units(const struct hc_log *log);
+
+/*
+ * A doomed segment joins the index's queue. One can always doom the segment that holds
+ * the horizon back, if there is a full one. Of a unit, those from @first on are
+ * doomed that lie before the horizon.
+ */
+bool hc_log_doom_oldest(struct hc_log *log);
+void hc_log_doom_unit(struct hc_log *log, u32 unit, u32 first);
+
+/* Frees the segments before @turn, whose pages must be clean or have newer entries. One at a time. */
+void hc_log_release(struct hc_log *log, u64 turn);
 bool hc_log_releasing(const struct hc_log *log);
-void hc_log_pin(struct hc_log *log, struct hc_log_pin *pin, u64 lsn);
-void hc_log_unpin(struct hc_log_pin *pin);
-bool hc_log_awaits_pins(const struct hc_log *log);
+/* The turn up to which segments have become room. */
+u64 hc_log_freed(const struct hc_log *log);
+void hc_log_begin_read(struct hc_log *log, struct hc_log_reader *reader, u32 position);
+void hc_log_end_read(struct hc_log_reader *reader);
+bool hc_log_awaits_readers(const struct hc_log *log);
 
 /* The log only counts its writes. Keeping the budget is for those who append. */
 enum hc_wear_level hc_wear_level(const struct hc_log *log);

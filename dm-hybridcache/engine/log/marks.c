@@ -20,19 +20,11 @@
 
 static_assert(HC_MAX_SEGMENT_BLOCKS / HC_MARK_SLOTS <= 16);
 
-static struct hc_mark_segment *segment_of(const struct hc_log *log, u64 lsn)
-{
-	const struct hc_geometry *g = &log->super.geometry;
-
-	return &log->marks.segments[hc_lsn_position(g, lsn) >> g->segment_shift];
-}
-
 static void need_mark(struct hc_log *log, struct hc_slot slot, enum hc_mark_set set)
 {
 	struct hc_marks *m = &log->marks;
-	u64 lsn = hc_index_lsn(log->index, slot);
-	struct hc_mark_segment *segment = segment_of(log, lsn);
-	u32 offset = hc_lsn_offset(&log->super.geometry, lsn);
+	struct hc_segment *segment = hc_segment_at(log, slot.position);
+	u32 offset = hc_lsn_offset(&log->super.geometry, slot.position);
 
 	if (!segment->groups[set]) {
 		list_add_tail(&segment->links[set], &m->pending[set]);
@@ -71,13 +63,13 @@ void hc_log_mark_clean(struct hc_log *log, struct hc_slot slot)
 }
 
 /* Returns NULL if no mark of this kind is pending, or the log has failed. */
-static struct hc_mark_segment *first_pending(const struct hc_log *log, enum hc_mark_set set)
+static struct hc_segment *first_pending(const struct hc_log *log, enum hc_mark_set set)
 {
 	const struct list_head *pending = &log->marks.pending[set];
 
 	if (log->failed || list_empty(pending))
 		return NULL;
-	return container_of(pending->next - set, struct hc_mark_segment, links[0]);
+	return container_of(pending->next - set, struct hc_segment, links[0]);
 }
 
 static void set_due(struct hc_log *log, enum hc_mark_set set)
@@ -96,7 +88,7 @@ u64 hc_marks_hurry(struct hc_log *log)
 
 bool hc_marks_appended(const struct hc_log *log, u64 ticket)
 {
-	const struct hc_mark_segment *segment = first_pending(log, HC_MARKS_INVALID);
+	const struct hc_segment *segment = first_pending(log, HC_MARKS_INVALID);
 
 	return !segment || segment->ticket > ticket;
 }
@@ -107,12 +99,18 @@ bool hc_marks_push_clean(struct hc_log *log)
 	return hc_log_wedged(log) || !first_pending(log, HC_MARKS_CLEAN);
 }
 
-bool hc_marks_due(const struct hc_log *log)
+bool hc_marks_pending(const struct hc_log *log)
 {
-	return log->marks.due[HC_MARKS_INVALID] || log->marks.due[HC_MARKS_CLEAN];
+	return first_pending(log, HC_MARKS_INVALID) || first_pending(log, HC_MARKS_CLEAN);
 }
 
-static void clear_groups(struct hc_log *log, struct hc_mark_segment *segment,
+bool hc_marks_due(const struct hc_log *log)
+{
+	return log->marks.due[HC_MARKS_INVALID] || log->marks.due[HC_MARKS_CLEAN] ||
+	       !hc_log_discard_appended(log) || hc_manifests_due(log);
+}
+
+static void clear_groups(struct hc_log *log, struct hc_segment *segment,
 			 enum hc_mark_set set, u16 groups)
 {
 	struct hc_marks *m = &log->marks;
@@ -137,14 +135,14 @@ static void clear_groups(struct hc_log *log, struct hc_mark_segment *segment,
 
 static void add_mark(struct hc_log *log, struct hc_record *r, enum hc_mark_set set)
 {
-	const struct hc_geometry *g = &log->super.geometry;
-	struct hc_mark_segment *segment = first_pending(log, set);
+	struct hc_segment *segment = first_pending(log, set);
 	u32 group = __ffs(segment->groups[set]);
-	u32 position = (segment - log->marks.segments) * g->segment_blocks + group * HC_MARK_SLOTS;
+	u32 position = hc_segment_position(log, segment) + group * HC_MARK_SLOTS;
+	u64 reference = hc_index_reference(log->index, position);
 	bool clean = set == HC_MARKS_CLEAN;
 	struct hc_entry entry = {
 		.kind = clean ? HC_MARK_CLEAN : HC_MARK_INVALID,
-		.first = hc_index_lsn(log->index, (struct hc_slot) { .position = position }),
+		.first = reference,
 		.slots = hc_index_select(log->index, position,
 					 BIT(clean ? HC_SLOT_CLEAN : HC_SLOT_INVALID)),
 	};
@@ -152,13 +150,17 @@ static void add_mark(struct hc_log *log, struct hc_record *r, enum hc_mark_set s
 	clear_groups(log, segment, set, BIT(group));
 	if (!entry.slots)
 		return;
+	if (!hc_log_is_pool(log)) {
+		entry.kind = clean ? HC_MARK_CLEAN_LSN : HC_MARK_INVALID_LSN;
+		entry.first = hc_index_lsn(log->index, position);
+	}
 	hc_entry_encode(r->blocks, r->header.nr_entries++, &entry);
 	if (clean)
 		return;
 
-	hc_index_set_states(log->index, entry.first, entry.slots, HC_SLOT_MARKED);
+	hc_index_set_states(log->index, position, entry.slots, HC_SLOT_MARKED);
 	hc_waitlist_add(&log->marks.marked, (struct hc_waiter) {
-		.first = entry.first, .slots = entry.slots, .ticket = r->header.lsn + 1
+		.first = reference, .slots = entry.slots, .ticket = r->header.lsn + 1
 	});
 }
 
@@ -168,10 +170,14 @@ bool hc_marks_add(struct hc_log *log, struct hc_record *r)
 	u32 blocks = g->record_blocks - hc_lsn_offset(g, log->head) - 1;
 	u32 entries = g->summary_entries - log->nr_entries;
 	u32 spare = entries - min(entries, blocks);	/* that no page of the segment will need */
-	u32 limit = min(entries, HC_ENTRIES_IN(1));
+	u32 riding, limit = min(entries, HC_ENTRIES_IN(1));
 	struct hc_marks *m = &log->marks;
 	bool wanted = m->due[HC_MARKS_INVALID];
 
+	if (r->header.nr_entries < limit && !hc_log_discard_appended(log)) {
+		hc_discard_add_mark(log, r);
+		wanted = true;
+	}
 	while (r->header.nr_entries < limit && first_pending(log, HC_MARKS_INVALID)) {
 		if (m->marked.nr == m->marked.size) {
 			hc_log_flush(log);
@@ -180,19 +186,18 @@ bool hc_marks_add(struct hc_log *log, struct hc_record *r)
 		add_mark(log, r, HC_MARKS_INVALID);
 	}
 
+	riding = r->header.nr_entries ? min(limit, r->header.nr_slots + spare) : 0;
+	hc_manifests_add(log, r, hc_manifests_due(log) ? limit : riding);
 	if (!m->due[HC_MARKS_CLEAN])
-		limit = r->header.nr_entries ? min(limit, r->header.nr_slots + spare) : 0;
+		limit = riding;
 	while (r->header.nr_entries < limit && first_pending(log, HC_MARKS_CLEAN))
 		add_mark(log, r, HC_MARKS_CLEAN);
 	return wanted;
 }
 
-void hc_marks_purge(struct hc_log *log, u64 lsn)
+void hc_marks_forget(struct hc_log *log, struct hc_segment *segment, enum hc_mark_set set)
 {
-	enum hc_mark_set set;
-
-	for (set = 0; set < HC_NR_MARK_SETS; set++)
-		clear_groups(log, segment_of(log, lsn), set, U16_MAX);
+	clear_groups(log, segment, set, U16_MAX);
 }
 
 /*

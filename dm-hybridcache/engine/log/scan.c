@@ -10,9 +10,9 @@
 
 struct summary {
 	struct hc_sync_io io;
-	u64 lsn;
+	u32 position;		/* 0 if it has not been used */
 	bool pending;
-	bool known;		/* has been asked for since it last had another LSN */
+	bool complete;
 	void *blocks[HC_MAX_SUMMARY_BLOCKS];
 };
 
@@ -22,7 +22,7 @@ struct hc_scan {
 	u32 nr_summaries;	/* a power of two */
 	struct summary summaries[READ_AHEAD];
 
-	u64 segment;
+	u32 segment;		/* its position */
 	DECLARE_BITMAP(loaded, HC_MAX_SEGMENT_BLOCKS);
 	DECLARE_BITMAP(failed, HC_MAX_SEGMENT_BLOCKS);
 	void *blocks[HC_MAX_SEGMENT_BLOCKS];	/* the one behind the records is for peeking */
@@ -52,49 +52,56 @@ static int complete_summary(struct hc_log *log, struct summary *summary)
 	u32 end = hc_header_sectors(entries, log->ctx->host.cache->block_sectors);
 	u32 start = usual_summary_sectors(log);
 
-	if (end <= start)
+	if (end <= start || summary->complete)
 		return 0;
 	log->ctx->stats.activation_read_bytes += (end - start) * HC_SECTOR_SIZE;
-	return hc_sync_read(log->ctx->host.cache, hc_lsn_sector(g, summary->lsn) + start, end - start,
-			    summary->blocks + start / HC_PAGE_SECTORS);
+	summary->complete = true;
+	summary->io.io.error = hc_sync_read(log->ctx->host.cache,
+					    hc_position_sector(g, summary->position) + start,
+					    end - start, summary->blocks + start / HC_PAGE_SECTORS);
+	return summary->io.io.error;
 }
 
-static struct summary *start_summary(struct hc_scan *s, u64 lsn)
+u32 hc_scan_depth(const struct hc_scan *s)
 {
+	return s->nr_summaries;
+}
+
+void hc_scan_ask(struct hc_scan *s, u64 number, u32 position)
+{
+	struct summary *summary = &s->summaries[number & (s->nr_summaries - 1)];
 	struct hc_log *log = s->log;
 	const struct hc_geometry *g = &log->super.geometry;
-	struct summary *summary;
 
-	summary = &s->summaries[(lsn >> g->segment_shift) & (s->nr_summaries - 1)];
-	if (summary->known && summary->lsn == lsn)
-		return summary;
-
+	position += g->record_blocks;
+	if (summary->position == position)
+		return;
 	finish_summary(summary);
-	summary->lsn = lsn;
-	summary->known = true;
+	summary->position = position;
 	summary->pending = true;
+	summary->complete = false;
 	log->ctx->stats.activation_read_bytes += usual_summary_sectors(log) * HC_SECTOR_SIZE;
-	hc_sync_start(&summary->io, log->ctx->host.cache, HC_OP_READ, hc_lsn_sector(g, lsn),
+	hc_sync_start(&summary->io, log->ctx->host.cache, HC_OP_READ, hc_position_sector(g, position),
 		      usual_summary_sectors(log), summary->blocks);
-	return summary;
 }
 
-void **hc_scan_summary(struct hc_scan *s, u64 lsn, u64 ahead, struct hc_header *header)
+void **hc_scan_summary_blocks(struct hc_scan *s, u64 number, u32 position)
+{
+	struct summary *summary = &s->summaries[number & (s->nr_summaries - 1)];
+
+	hc_scan_ask(s, number, position);
+	cond_resched();
+	return finish_summary(summary) || complete_summary(s->log, summary) ? NULL : summary->blocks;
+}
+
+void **hc_scan_summary(struct hc_scan *s, u64 number, u32 position, u64 lsn, struct hc_header *header)
 {
 	const struct hc_super *super = &s->log->super;
-	const struct hc_geometry *g = &super->geometry;
-	u64 first = hc_lsn_summary(g, lsn);
-	struct summary *summary = start_summary(s, first);
-	u32 i;
+	void **blocks = hc_scan_summary_blocks(s, number, position);
 
-	for (i = 1; i < s->nr_summaries && first + i * g->segment_blocks < ahead; i++)
-		start_summary(s, first + i * g->segment_blocks);
-
-	cond_resched();
-	if (finish_summary(summary) || complete_summary(s->log, summary) ||
-	    !hc_header_decode(super, summary->blocks, first, header))
+	if (!blocks || !hc_header_decode(super, blocks, hc_lsn_summary(&super->geometry, lsn), header))
 		return NULL;
-	return summary->blocks;
+	return blocks;
 }
 
 static int read_blocks(struct hc_scan *s, u32 offset, u32 nr)
@@ -103,7 +110,7 @@ static int read_blocks(struct hc_scan *s, u32 offset, u32 nr)
 
 	log->ctx->stats.activation_read_bytes += nr * HC_PAGE_SIZE;
 	return hc_sync_read(log->ctx->host.cache,
-			    hc_lsn_sector(&log->super.geometry, s->segment + offset),
+			    hc_position_sector(&log->super.geometry, s->segment + offset),
 			    nr * HC_PAGE_SECTORS, s->blocks + offset);
 }
 
@@ -119,14 +126,14 @@ static void load(struct hc_scan *s, u32 offset, u32 nr)
 			__set_bit(i, s->failed);
 }
 
-void **hc_scan_blocks(struct hc_scan *s, u64 lsn, u32 nr)
+void **hc_scan_blocks(struct hc_scan *s, u32 position, u32 nr)
 {
 	const struct hc_geometry *g = &s->log->super.geometry;
-	u32 first = hc_lsn_offset(g, lsn), end = first + nr;
+	u32 first = hc_lsn_offset(g, position), end = first + nr;
 	u32 i = first;
 
-	if (s->segment != lsn - first) {
-		s->segment = lsn - first;
+	if (s->segment != position - first) {
+		s->segment = position - first;
 		bitmap_zero(s->loaded, HC_MAX_SEGMENT_BLOCKS);
 		bitmap_zero(s->failed, HC_MAX_SEGMENT_BLOCKS);
 	}
@@ -135,25 +142,24 @@ void **hc_scan_blocks(struct hc_scan *s, u64 lsn, u32 nr)
 	return find_next_bit(s->failed, end, first) < end ? NULL : s->blocks + first;
 }
 
-void **hc_scan_header(struct hc_scan *s, u64 lsn, struct hc_header *header)
+void **hc_scan_header(struct hc_scan *s, u32 position, u64 lsn, struct hc_header *header)
 {
-	void **blocks = hc_scan_blocks(s, lsn, 1);
+	void **blocks = hc_scan_blocks(s, position, 1);
 
 	if (!blocks || !hc_header_decode(&s->log->super, blocks, lsn, header))
 		return NULL;
 	return blocks;
 }
 
-bool hc_scan_peek(struct hc_scan *s, u64 lsn)
+bool hc_scan_peek(struct hc_scan *s, u32 position, u64 lsn)
 {
 	struct hc_log *log = s->log;
 	void **block = &s->blocks[log->super.geometry.record_blocks];
 	struct hc_header header;
 
 	log->ctx->stats.activation_read_bytes += HC_PAGE_SIZE;
-	return !hc_sync_read(log->ctx->host.cache, hc_lsn_sector(&log->super.geometry, lsn),
-			     HC_PAGE_SECTORS,
-			     block) &&
+	return !hc_sync_read(log->ctx->host.cache, hc_position_sector(&log->super.geometry, position),
+			     HC_PAGE_SECTORS, block) &&
 	       hc_header_decode(&log->super, block, lsn, &header);
 }
 

@@ -2,29 +2,28 @@
 /*
  * The tail of the log: how much room there is, and freeing segments.
  *
- * First the log is flushed, so that the pages' newer copies are durable. Then a
- * checkpoint moves the beginning of the log. Only then do the segments leave the
- * index, and once nobody is reading them they are free.
+ * First the log is flushed, so that the pages' newer copies and the manifests are
+ * durable. Then a checkpoint moves the tail, and puts the segments at the end of the
+ * chain. Only then do they leave the index, and once nobody is reading them they are free.
  */
+
 #include "engine/log/internal.h"
 
 /* A release costs three flushes, so it takes this share of the log at a time. */
 #define RELEASE_SHARE		64
 #define MAX_RELEASE_SEGMENTS	64
 
+/* Runs that the chain keeps in hand, for what one release or a change of size adds. */
+#define SPARE_RUNS		1024
+
 /* Slots that leave the index in one step. */
 #define PURGE_BATCH		128
-
-u64 hc_log_tail(const struct hc_log *log)
-{
-	return log->tail;
-}
 
 s64 hc_log_room(const struct hc_log *log)
 {
 	const struct hc_geometry *g = &log->super.geometry;
 
-	return (s64)g->nr_segments - 1 - (s64)((log->head - log->tail) >> g->segment_shift);
+	return (s64)((log->end - hc_lsn_segment(g, log->head)) >> g->segment_shift) - 1;
 }
 
 u32 hc_log_release_segments(const struct hc_geometry *g)
@@ -37,9 +36,16 @@ u32 hc_log_target_room(const struct hc_geometry *g)
 	return HC_ROOM_TO_ADMIT + 2 * hc_log_release_segments(g);
 }
 
+/* It takes a walk over the whole index to find their pages. */
+u32 hc_log_doom_segments(const struct hc_geometry *g)
+{
+	return max(g->nr_segments / RELEASE_SHARE, 1U);
+}
+
 u32 hc_log_reach(const struct hc_geometry *g)
 {
-	return hc_log_target_room(g) + 1;
+	return hc_log_target_room(g) + 1 + hc_log_doom_segments(g) * 3 / 2 +
+	       BIT(g->unit_shift - g->segment_shift);
 }
 
 u32 hc_log_usable_pages(const struct hc_geometry *g)
@@ -57,60 +63,65 @@ bool hc_log_wedged(const struct hc_log *log)
 	return log->wedged && !log->failed;
 }
 
-void hc_log_pin(struct hc_log *log, struct hc_log_pin *pin, u64 lsn)
+void hc_log_begin_read(struct hc_log *log, struct hc_log_reader *reader, u32 position)
 {
-	WARN_ON_ONCE(lsn < log->tail);
-	pin->lsn = lsn;
-	list_add(&pin->link, &log->release.pins);
+	reader->segment = position >> log->super.geometry.segment_shift;
+	list_add(&reader->link, &log->release.readers);
 }
 
-void hc_log_unpin(struct hc_log_pin *pin)
+void hc_log_end_read(struct hc_log_reader *reader)
 {
-	list_del(&pin->link);
+	list_del(&reader->link);
 }
 
-bool hc_log_awaits_pins(const struct hc_log *log)
+bool hc_log_awaits_readers(const struct hc_log *log)
 {
 	return log->release.stage == HC_RELEASE_READERS;
 }
 
-static bool is_pinned(const struct hc_release *r)
+static bool is_being_read(const struct hc_log *log)
 {
-	const struct hc_log_pin *pin;
+	const struct hc_log_reader *reader;
 
-	list_for_each_entry(pin, &r->pins, link)
-		if (pin->lsn < r->end)
+	list_for_each_entry(reader, &log->release.readers, link)
+		if (log->pool->segments[reader->segment].state == HC_SEGMENT_LEAVING)
 			return true;
 	return false;
 }
 
-/* Discards the released segments up to the end of the ring, or else frees them. */
+/* Discards the next run of released segments, or else frees them all. */
 static void discard_or_free(struct hc_log *log)
 {
 	const struct hc_geometry *g = &log->super.geometry;
 	struct hc_release *r = &log->release;
-	u64 tail = log->tail;
-	u64 blocks = min_t(u64, r->end - tail, g->log_blocks - hc_lsn_position(g, tail));
+	struct hc_segment *segment;
 
 	hc_kick(log->ctx);
-	if (blocks && log->ctx->config.cache_discard && log->ctx->host.cache->can_discard &&
-	    !log->failed) {
+	if (r->discarded < log->chained && log->ctx->config.cache_discard &&
+	    log->ctx->host.cache->can_discard && !log->failed) {
+		u32 first = hc_log_position(log, r->discarded), blocks = 0;
+
+		while (r->discarded < log->chained && hc_log_position(log, r->discarded) == first + blocks) {
+			r->discarded += g->segment_blocks;
+			blocks += g->segment_blocks;
+		}
 		r->stage = HC_RELEASE_DISCARD;
-		hc_job_start(&r->discard, HC_OP_DISCARD, hc_lsn_sector(g, tail),
+		hc_job_start(&r->discard, HC_OP_DISCARD, hc_position_sector(g, first),
 			     blocks * HC_PAGE_SECTORS);
 		return;
 	}
-	log->tail = r->end;
+
+	list_for_each_entry(segment, &r->segments, link)
+		segment->state = HC_SEGMENT_FREE;
+	INIT_LIST_HEAD(&r->segments);
+	log->end = log->chained;
 	r->stage = HC_RELEASE_IDLE;
 }
 
 /* A discard is only advice, so its error does not matter. */
 static void discard_done(struct hc_job *job)
 {
-	struct hc_log *log = container_of(job, struct hc_log, release.discard);
-
-	log->tail += job->io.sectors / HC_PAGE_SECTORS;
-	discard_or_free(log);
+	discard_or_free(container_of(job, struct hc_log, release.discard));
 }
 
 bool hc_log_releasing(const struct hc_log *log)
@@ -118,33 +129,87 @@ bool hc_log_releasing(const struct hc_log *log)
 	return log->release.stage != HC_RELEASE_IDLE;
 }
 
-void hc_log_release(struct hc_log *log, u64 lsn)
+u64 hc_log_freed(const struct hc_log *log)
 {
-	struct hc_release *r = &log->release;
-
-	WARN_ON_ONCE(hc_log_releasing(log) || lsn > log->head);
-	hc_job_init(&r->discard, log->io, HC_TIER_CACHE, NULL, discard_done);
-	r->purged = log->tail;
-	r->end = hc_lsn_segment(&log->super.geometry, lsn);
-	r->ticket = hc_log_flush(log);
-	r->stage = HC_RELEASE_FLUSH;
+	return hc_log_releasing(log) ? log->release.start : hc_index_turns(log->index)->purged;
 }
 
-/* Recovery will not look at these slots again. */
-static void purge(struct hc_log *log)
+static void begin(struct hc_log *log, enum hc_release_stage stage)
 {
 	struct hc_release *r = &log->release;
-	u64 end = min3(r->purged + PURGE_BATCH, r->end, hc_index_look_ahead(log->index));
 
-	while (r->purged < end) {
-		struct hc_slot slot = hc_index_at_tail(log->index, r->purged);
+	WARN_ON_ONCE(hc_log_releasing(log));
+	hc_job_init(&r->discard, log->io, HC_TIER_CACHE, NULL, discard_done);
+	r->start = hc_log_freed(log);
+	r->end = r->start;
+	r->stage = stage;
+}
+
+void hc_log_release(struct hc_log *log, u64 turn)
+{
+	const struct hc_geometry *g = &log->super.geometry;
+	struct hc_release *r = &log->release;
+	struct hc_segment *segment;
+	u32 nr = hc_log_target_room(g);
+
+	/* Reclaim frees whole units, of which there are ten times fewer. */
+	if (log->super.annexes[HC_ANNEX_CHAIN].nr > HC_MAX_RUNS - SPARE_RUNS) {
+		hc_log_fail(log, "list the segments of", -ENOSPC);
+		return;
+	}
+
+	begin(log, HC_RELEASE_FLUSH);
+	for (; r->end + g->segment_blocks <= turn && nr--; r->end += g->segment_blocks) {
+		segment = list_first_entry(&log->doomed, struct hc_segment, link);
+		segment->state = HC_SEGMENT_LEAVING;
+		list_move_tail(&segment->link, &r->segments);
+	}
+	segment = list_first_entry_or_null(&log->doomed, struct hc_segment, link);
+	r->tail = segment ? segment->stated : hc_log_horizon(log);
+	r->ticket = hc_log_flush(log);
+}
+
+static void move_tail(struct hc_log *log)
+{
+	struct hc_release *r = &log->release;
+	struct hc_segment *segment;
+
+	log->super.tail = r->tail;
+	r->discarded = log->chained;
+	list_for_each_entry(segment, &r->segments, link) {
+		segment->parked = hc_segment_number(log, segment) >= log->limit.segments;
+		log->limit.nr_parked += segment->parked;
+		if (!segment->parked)
+			hc_chain_append(log, hc_segment_number(log, segment));
+	}
+}
+
+static void write_chain(struct hc_log *log)
+{
+	log->checkpoint.changed |= BIT(HC_ANNEX_CHAIN);
+	log->release.ticket = hc_checkpoint_request(log);
+	log->release.stage = HC_RELEASE_CHECKPOINT;
+}
+
+/* Recovery will not look at these slots again. Returns true when it is through. */
+static bool purge(struct hc_log *log)
+{
+	const struct hc_turns *turns = hc_index_turns(log->index);
+	u64 end = min(turns->purged + PURGE_BATCH, log->release.end);
+
+	while (turns->purged < end) {
+		struct hc_slot slot = hc_index_in_turn(log->index, turns->purged);
 
 		WARN_ON_ONCE(hc_slot_dirty(slot));
 		hc_log_count_departure(log, slot);
-		hc_index_purge(log->index, r->purged++);
-		if (!hc_lsn_offset(&log->super.geometry, r->purged))
-			hc_marks_purge(log, r->purged - 1);
+		hc_index_purge(log->index);
+		if (hc_lsn_offset(&log->super.geometry, turns->purged))
+			continue;
+		hc_marks_forget(log, hc_segment_at(log, slot.position), HC_MARKS_INVALID);
+		hc_marks_forget(log, hc_segment_at(log, slot.position), HC_MARKS_CLEAN);
 	}
+	hc_kick(log->ctx);
+	return turns->purged == log->release.end;
 }
 
 void hc_release_step(struct hc_log *log)
@@ -152,12 +217,20 @@ void hc_release_step(struct hc_log *log)
 	struct hc_release *r = &log->release;
 
 	switch (r->stage) {
+	case HC_RELEASE_IDLE:
+		if (log->limit.wanted == log->limit.segments)
+			return;
+		/* A new limit changes the chain too, and is a release of nothing. */
+		begin(log, HC_RELEASE_CHECKPOINT);
+		hc_limit_apply(log);
+		r->discarded = log->chained;
+		write_chain(log);
+		return;
 	case HC_RELEASE_FLUSH:
 		if (log->flushed < r->ticket)
 			return;
-		log->super.tail = r->end;
-		r->ticket = hc_checkpoint_request(log);
-		r->stage = HC_RELEASE_CHECKPOINT;
+		move_tail(log);
+		write_chain(log);
 		fallthrough;
 	case HC_RELEASE_CHECKPOINT:
 		if (!hc_checkpoint_done(log, r->ticket))
@@ -165,14 +238,12 @@ void hc_release_step(struct hc_log *log)
 		r->stage = HC_RELEASE_PURGE;
 		fallthrough;
 	case HC_RELEASE_PURGE:
-		purge(log);
-		hc_kick(log->ctx);
-		if (r->purged < r->end)
+		if (!purge(log))
 			return;
 		r->stage = HC_RELEASE_READERS;
 		fallthrough;
 	case HC_RELEASE_READERS:
-		if (!is_pinned(r))
+		if (!is_being_read(log))
 			discard_or_free(log);
 		return;
 	default:

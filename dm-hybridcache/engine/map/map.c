@@ -162,7 +162,7 @@ u32 hc_map_walk(struct hc_map *map, struct hc_map_walk *walk, struct hc_map_entr
 	const struct hc_leaf *leaf = seek(map, walk->page);
 	const struct hc_path_step *at = map->path.steps;
 	u64 wanted = walk->tagged ? map->tag : 0, seen = 0;
-	u32 first = walk->first, last = walk->nr - 1;
+	const unsigned long *filter = walk->filter;
 	u32 h, i, end, nr = 0;
 
 	if (wanted && !(at->node->tagged & BIT_ULL(at->child)))
@@ -174,7 +174,8 @@ u32 hc_map_walk(struct hc_map *map, struct hc_map_walk *walk, struct hc_map_entr
 			u64 page, cell = hc_cell_get(&leaf->cells[i]);
 
 			seen |= cell;
-			if (hc_cell_value(map, cell) - first > last || ~cell & wanted)
+			if (~cell & wanted ||
+			    (filter && !test_bit(hc_cell_value(map, cell) >> walk->shift, filter)))
 				continue;
 			page = hc_cell_page(map, hc_run_zone(&leaf->cells[h]), cell);
 			if (nr == max || page >= walk->end) {

@@ -24,7 +24,9 @@ struct hc_map_entry {
 struct hc_map_walk {
 	u64 page, end;
 	bool tagged;		/* only those */
-	u32 first, nr;		/* only those with these values, modulo 2^32; 0 is all */
+	/* If set, only those whose value, shifted down by @shift, has its bit here. */
+	const unsigned long *filter;
+	u32 shift;
 };
 
 /* Values are unique, and lie between 1 and @nr_values - 1. Pages lie below @nr_pages. */
@@ -49,7 +51,9 @@ u32 hc_map_walk(struct hc_map *map, struct hc_map_walk *walk, struct hc_map_entr
  * walks. All but the beginning may sleep.
  */
 void hc_map_rebuild_begin(struct hc_map *map);
-u32 hc_map_rebuild_set(struct hc_map *map, u64 page, u32 value, bool tag);
+/* Each page is first taken out, which returns its old value or 0, and is then put in. */
+u32 hc_map_rebuild_take(struct hc_map *map, u64 page);
+void hc_map_rebuild_put(struct hc_map *map, u64 page, u32 value, bool tag);
 void hc_map_rebuild_end(struct hc_map *map);
 void hc_map_rebuild_drop(struct hc_map *map);
 

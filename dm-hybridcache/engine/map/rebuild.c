@@ -75,8 +75,8 @@ static void append(struct hc_map *map, u64 zone, const struct hc_cell *cells, u3
 	}
 }
 
-/* Copies the old entries below @page, and leaves its own out. Returns that one's value, or 0. */
-static u32 copy_below(struct hc_map *map, u64 page)
+/* Copies the old entries below @page, and leaves its own out. */
+u32 hc_map_rebuild_take(struct hc_map *map, u64 page)
 {
 	u64 zone = page >> map->offset_bits, lowest = hc_page_cell(map, page);
 
@@ -97,18 +97,16 @@ static u32 copy_below(struct hc_map *map, u64 page)
 	return 0;
 }
 
-u32 hc_map_rebuild_set(struct hc_map *map, u64 page, u32 value, bool tag)
+void hc_map_rebuild_put(struct hc_map *map, u64 page, u32 value, bool tag)
 {
 	struct hc_cell cell = hc_cell(hc_page_cell(map, page) | (tag ? map->tag : 0) | value);
-	u32 old = copy_below(map, page);
 
 	append(map, page >> map->offset_bits, &cell, 1, tag);
-	return old;
 }
 
 void hc_map_rebuild_end(struct hc_map *map)
 {
-	copy_below(map, HC_NO_PAGE);
+	hc_map_rebuild_take(map, HC_NO_PAGE);
 	map->leaf_end = 0;
 }
 

@@ -58,9 +58,17 @@ struct hc_delay {
 	u64 origin_use;		/* as last seen */
 };
 
+struct hc_victims_choice {
+	u64 until;		/* it goes on choosing up to this turn */
+	bool vacated_last;
+	u64 aged[HC_MAX_UNITS];	/* the head, when each unit's slots last lost a chance */
+	u32 aging, aging_end;	/* segments */
+};
+
+/* It counts in turns. */
 struct hc_reclaim {
 	u64 successors;		/* as last seen */
-	u64 outdated;		/* slots below this LSN have lost their chances */
+	u64 outdated;		/* slots before this have lost their chances */
 	bool active;
 	u64 scan;
 	u64 done;
@@ -100,10 +108,9 @@ struct hc_mover {
 	const struct hc_geometry *g;
 	const struct hc_index_counts *slots;
 	const struct hc_buffer_counts *frames;
-	u32 usable_pages;	/* of the log */
-
 	struct hc_writeback writeback;
 	struct hc_delay delay;
+	struct hc_victims_choice victims;
 	struct hc_reclaim reclaim;
 	struct hc_runs runs;
 	struct hc_scrub scrub;
@@ -146,6 +153,12 @@ void hc_delay_step(struct hc_mover *m);
 bool hc_sweep_advance(struct hc_mover *m);
 /* Takes a step towards trying the postponed pages again. The last step begins a new sweep. */
 void hc_sweep_retry(struct hc_mover *m);
+
+u32 hc_dirty_limit(const struct hc_mover *m);
+/* Segments are freed by what they hold, and not in the order of the log. */
+bool hc_victims_by_worth(const struct hc_mover *m);
+/* Has segments doomed, and their pages found, well before reclaim has to get to @goal. */
+void hc_victims_step(struct hc_mover *m, s64 goal);
 
 void hc_reclaim_step(struct hc_mover *m);
 void hc_reclaim_tick(struct hc_mover *m);

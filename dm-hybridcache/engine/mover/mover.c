@@ -21,7 +21,6 @@ struct hc_mover *hc_mover_create(const struct hc_stores *s, struct hc_transfer *
 		.ctx = s->ctx, .io = s->io, .index = s->index, .buffer = s->buffer, .log = s->log,
 		.origin = s->origin, .transfer = transfer, .g = hc_log_geometry(s->log),
 		.slots = hc_index_counts(s->index), .frames = hc_buffer_counts(s->buffer),
-		.usable_pages = hc_log_usable_pages(hc_log_geometry(s->log)),
 	};
 	INIT_LIST_HEAD(&m->throttled);
 	m->reclaim.credit = m->g->log_blocks;

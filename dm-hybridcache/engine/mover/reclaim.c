@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Reclaim: deciding what becomes of the slots at the tail.
+ * Reclaim: deciding what becomes of the slots in the doomed segments.
  *
- *	tail ....... done ....... scan
+ *	freed ....... done ....... scan
  *
  * Each live slot is carried forward to the head, written back, or just left behind
  * if it is clean. @scan sets that going, and @done follows when it has happened.
  * Then the log releases the whole segments before @done.
  */
+
 #include "engine/mover/internal.h"
 #include "engine/trace.h"
 
@@ -34,6 +35,12 @@ static bool writes_wait(const struct hc_mover *m)
 	return hc_log_room(m->log) < HC_ROOM_TO_WRITE;
 }
 
+static bool is_vacating(const struct hc_mover *m)
+{
+	return hc_log_limit(m->log) < m->g->nr_segments && m->ctx->phase == HC_RUNNING &&
+	       !m->ctx->shutting_down && !hc_log_vacated(m->log);
+}
+
 /* Fewer than half a segment, so that what has been set going always fits. */
 static u32 max_carried(const struct hc_mover *m)
 {
@@ -45,6 +52,11 @@ static enum progress carry(struct hc_mover *m, struct hc_slot slot, struct hc_fr
 {
 	if (f && (f->route == HC_ROUTE_CARRY || f->writing))
 		return PENDING;
+	/* It is being discarded, and that may be waiting for room. */
+	if (!f && hc_buffer_fenced(m->buffer, slot.page)) {
+		hc_log_invalidate(m->log, slot);
+		return SETTLED;
+	}
 	if (m->frames->bound[HC_ROUTE_CARRY] >= max_carried(m))
 		return BLOCKED;
 
@@ -54,7 +66,7 @@ static enum progress carry(struct hc_mover *m, struct hc_slot slot, struct hc_fr
 	hc_frame_unstick(m->buffer, f);
 	trace_hybridcache_carry(m->ctx->host.name, f->page, hc_slot_dirty(slot));
 	hc_group_add(m->transfer, f, HC_ROUTE_CARRY);
-	m->reclaim.credit--;
+	m->reclaim.credit -= !is_vacating(m) || slot.postponed || slot.lost;
 	m->reclaim.delay += writes_wait(m) && m->reclaim.delay < MAX_DELAY_PAGES;
 	return PENDING;
 }
@@ -62,7 +74,7 @@ static enum progress carry(struct hc_mover *m, struct hc_slot slot, struct hc_fr
 /* Without credit it is better to wait than to give a page up, as long as writes go on. */
 static enum progress carry_on_credit(struct hc_mover *m, struct hc_slot slot, struct hc_frame *f)
 {
-	if (m->reclaim.credit > 0 || writes_wait(m))
+	if (m->reclaim.credit > 0 || writes_wait(m) || is_vacating(m))
 		return carry(m, slot, f);
 	hc_group_wake_at(m->transfer,
 			 m->reclaim.new_pages + div_u64(-m->reclaim.credit, CREDIT_PER_PAGE) + 1);
@@ -80,51 +92,53 @@ static u32 chances_needed(const struct hc_mover *m)
 	return 1 + div_u64(spent * m->ctx->placement->type->laps_per_read, most + 1);
 }
 
-static bool deserves_to_stay(struct hc_mover *m, struct hc_slot slot)
+static bool deserves_to_stay(struct hc_mover *m, struct hc_slot slot, u64 turn)
 {
 	const struct hc_placement_type *type = m->ctx->placement->type;
 
-	return (type->second_chance && slot.chances >= chances_needed(m) &&
-		hc_index_lsn(m->index, slot) >= m->reclaim.outdated) ||
+	return (type->second_chance && slot.chances >= chances_needed(m) && turn >= m->reclaim.outdated) ||
 	       (type->resident && type->resident(m->ctx->placement, slot.page)) ||
-	       hc_metadata_preferred(m->transfer, slot.page);
+	       hc_page_preferred(m->transfer, slot.page);
 }
 
 /* A segment has been settled, and will be free after a few flushes of the cache. */
 static bool room_is_coming(const struct hc_mover *m)
 {
-	return m->reclaim.done >= hc_log_tail(m->log) + m->g->segment_blocks;
+	return m->reclaim.done >= hc_log_freed(m->log) + m->g->segment_blocks;
 }
 
-/* Metadata may use the last free segment, as dirty pages do. */
+/* Preferred pages may use the last free segment, as dirty pages do. */
 static bool has_room_for_clean(const struct hc_mover *m, u64 page)
 {
 	s64 room = hc_log_room(m->log);
 
 	return room > HC_ROOM_TO_CARRY ||
-	       (room == HC_ROOM_TO_CARRY && hc_metadata_preferred(m->transfer, page));
+	       (room == HC_ROOM_TO_CARRY && hc_page_preferred(m->transfer, page));
 }
 
-static enum progress settle_clean(struct hc_mover *m, struct hc_slot slot)
+static enum progress settle_clean(struct hc_mover *m, struct hc_slot slot, u64 turn)
 {
+	bool pinned = hc_log_pinned(m->log, slot.page, slot.page + 1);
 	struct hc_frame *f;
 
-	if (hc_wear_level(m->log) == HC_WEAR_SPENT || !deserves_to_stay(m, slot))
+	if (!pinned && (hc_wear_level(m->log) == HC_WEAR_SPENT || !deserves_to_stay(m, slot, turn)))
 		return SETTLED;
 	f = hc_frame_find(m->buffer, slot.page);
 	if (f && f->dirty)
 		return SETTLED;
+	/* No more than half of the cache is pinned, so the other half makes room. */
+	if (pinned && has_room_for_clean(m, slot.page))
+		return carry(m, slot, f);
 	if (!writes_wait(m))
 		return carry_on_credit(m, slot, f);
 
 	/* Writes had better wait for the cache than reads for the origin, within the credit. */
-	if (m->reclaim.credit <= 0)
+	if (m->reclaim.credit <= 0 && !pinned)
 		return SETTLED;
 	if (has_room_for_clean(m, slot.page) && m->reclaim.delay < MAX_DELAY_PAGES)
 		return carry(m, slot, f);
 	/* What @scan passes over is later carried page by page, which wastes the room. */
-	if (hc_metadata_preferred(m->transfer, slot.page) &&
-	    hc_index_lsn(m->index, slot) > m->reclaim.done)
+	if (hc_page_preferred(m->transfer, slot.page) && turn > m->reclaim.done)
 		return BLOCKED;
 	return room_is_coming(m) ? BLOCKED : SETTLED;
 }
@@ -142,10 +156,11 @@ static bool needs_rescue(struct hc_slot slot)
 }
 
 /* Carrying leaves a dirty page to a sweep, which writes it far more cheaply. */
-static bool should_carry_dirty(struct hc_mover *m, struct hc_slot slot,
+static bool should_carry_dirty(struct hc_mover *m, struct hc_slot slot, u64 turn,
 			       const struct hc_frame *f)
 {
-	u32 nr_dirty = hc_index_segment_dirty(m->index, hc_index_lsn(m->index, slot));
+	u32 nr_dirty = hc_index_units(m->index)[slot.position >> m->g->unit_shift].dirty >>
+		       (m->g->unit_shift - m->g->segment_shift);
 
 	if (!hc_keeps_dirty(m->transfer) || hc_log_room(m->log) < HC_ROOM_TO_CARRY ||
 	    hc_wear_level(m->log) == HC_WEAR_SPENT)
@@ -156,10 +171,10 @@ static bool should_carry_dirty(struct hc_mover *m, struct hc_slot slot,
 	if (writes_wait(m) &&
 	    (m->reclaim.credit <= 0 || nr_dirty > m->g->record_blocks * 31 / 32))
 		return false;
-	return m->ctx->placement->type->sweeps || deserves_to_stay(m, slot);
+	return m->ctx->placement->type->sweeps || deserves_to_stay(m, slot, turn);
 }
 
-static enum progress settle_dirty(struct hc_mover *m, struct hc_slot slot)
+static enum progress settle_dirty(struct hc_mover *m, struct hc_slot slot, u64 turn)
 {
 	struct hc_frame *f = hc_frame_find(m->buffer, slot.page);
 
@@ -167,7 +182,7 @@ static enum progress settle_dirty(struct hc_mover *m, struct hc_slot slot)
 		return can_rescue(m) ? carry_on_credit(m, slot, f) : BLOCKED;
 	if (hc_origin_writes_back(m->origin, slot.page, 1))
 		return PENDING;
-	if (should_carry_dirty(m, slot, f))
+	if (should_carry_dirty(m, slot, turn, f))
 		return carry_on_credit(m, slot, f);
 	/* That is sooner than a page gets written back out of turn. */
 	if (m->ctx->placement->type->sweeps && writes_wait(m) && room_is_coming(m))
@@ -176,13 +191,15 @@ static enum progress settle_dirty(struct hc_mover *m, struct hc_slot slot)
 }
 
 /* May be called any number of times for a slot. */
-static enum progress settle(struct hc_mover *m, struct hc_slot slot)
+static enum progress settle(struct hc_mover *m, u64 turn)
 {
+	struct hc_slot slot = hc_index_in_turn(m->index, turn);
+
 	switch (slot.state) {
 	case HC_SLOT_CLEAN:
-		return settle_clean(m, slot);
+		return settle_clean(m, slot, turn);
 	case HC_SLOT_DIRTY:
-		return settle_dirty(m, slot);
+		return settle_dirty(m, slot, turn);
 	case HC_SLOT_WRITTEN:
 	case HC_SLOT_REPLACED:
 		/* One flush will do for all that the tail is having written back. */
@@ -194,34 +211,31 @@ static enum progress settle(struct hc_mover *m, struct hc_slot slot)
 	}
 }
 
-/* The LSN up to which the log has to be freed. */
+/* The turn up to which segments have to be freed for room. With room to spare it lies behind. */
+static s64 room_goal(const struct hc_mover *m)
+{
+	bool ending = m->ctx->phase == HC_STOPPING || m->ctx->shutting_down;
+	u32 room = ending ? HC_ROOM_TO_WRITE : hc_log_target_room(m->g);
+
+	return hc_log_freed(m->log) + (room - hc_log_room(m->log)) * m->g->segment_blocks;
+}
+
 static u64 goal(const struct hc_mover *m)
 {
-	const struct hc_geometry *g = m->g;
-	bool ending = m->ctx->phase == HC_STOPPING || m->ctx->shutting_down;
-	u32 room = ending ? HC_ROOM_TO_WRITE : hc_log_target_room(g);
-	s64 lacking = room - hc_log_room(m->log);
-
-	return hc_log_tail(m->log) + (max_t(s64, lacking, 0) << g->segment_shift);
+	return max_t(s64, room_goal(m), is_vacating(m) ? hc_index_turns(m->index)->queued : 0);
 }
 
 static void advance(struct hc_mover *m)
 {
+	u64 end = min(goal(m), hc_index_turns(m->index)->known);
 	struct hc_reclaim *r = &m->reclaim;
 	unsigned int budget = SCAN_BATCH;
-	u64 end = goal(m);
-
-	if (hc_index_known(m->index) < end) {
-		end = min(end, hc_index_look_ahead(m->index));
-		hc_kick(m->ctx);
-	}
 
 	for (; r->done < end && budget; r->done++, budget--)
-		if (settle(m, hc_index_at_tail(m->index, r->done)) != SETTLED)
+		if (settle(m, r->done) != SETTLED)
 			break;
-
 	for (r->scan = max(r->scan, r->done); r->scan < end && budget; r->scan++, budget--)
-		if (settle(m, hc_index_at_tail(m->index, r->scan)) == BLOCKED)
+		if (settle(m, r->scan) == BLOCKED)
 			break;
 
 	if (!budget)
@@ -233,7 +247,7 @@ static bool release_is_due(const struct hc_mover *m)
 {
 	const struct hc_geometry *g = m->g;
 	const struct hc_reclaim *r = &m->reclaim;
-	u64 segments = (r->done - hc_log_tail(m->log)) >> g->segment_shift;
+	u64 segments = (r->done - hc_log_freed(m->log)) >> g->segment_shift;
 
 	return segments >= hc_log_release_segments(g) ||
 	       (segments && (!r->active || hc_log_room(m->log) < HC_ROOM_TO_ADMIT));
@@ -247,7 +261,7 @@ static void note_successors(struct hc_mover *m)
 
 	if (nr)
 		r->outdated = min(max(r->outdated, r->scan) + nr * SLOTS_PER_SUCCESSOR,
-				  hc_log_head(m->log));
+				  r->scan + m->ctx->usable_pages);
 	r->successors += nr;
 }
 
@@ -255,12 +269,11 @@ void hc_reclaim_step(struct hc_mover *m)
 {
 	struct hc_reclaim *r = &m->reclaim;
 	u64 new_pages = hc_group_new_pages(m->transfer);
-	bool wedged;
-
+	bool due, wedged;
 	r->credit = min_t(s64, r->credit + (new_pages - r->new_pages) * CREDIT_PER_PAGE,
 			  m->g->log_blocks);
 	r->new_pages = new_pages;
-	r->done = max(r->done, hc_log_tail(m->log));
+	r->done = max(r->done, hc_index_turns(m->index)->purged);
 	r->scan = max(r->scan, r->done);
 	note_successors(m);
 	if (!writes_wait(m)) {
@@ -269,13 +282,17 @@ void hc_reclaim_step(struct hc_mover *m)
 			r->scan = r->done;
 		r->delay = 0;
 	}
-	if (r->active || hc_log_room(m->log) < HC_ROOM_TO_ADMIT + hc_log_release_segments(m->g))
+	due = r->active || is_vacating(m) ||
+	      hc_log_room(m->log) < HC_ROOM_TO_ADMIT + hc_log_release_segments(m->g);
+	hc_victims_step(m, room_goal(m) - (due ? 0 : hc_log_release_segments(m->g) << m->g->segment_shift));
+	if (due)
 		advance(m);
 	if (!hc_log_releasing(m->log) && release_is_due(m))
 		hc_log_release(m->log, r->done);
 
 	wedged = r->active && !hc_log_releasing(m->log) && writes_wait(m) && !can_rescue(m) &&
-		 needs_rescue(hc_index_recall(m->index, r->done, HC_NO_PAGE));
+		 r->done < hc_index_turns(m->index)->known &&
+		 needs_rescue(hc_index_in_turn(m->index, r->done));
 	if (wedged && !hc_log_wedged(m->log)) {
 		hc_err(m->ctx, "%s is full of pages that cannot be written to %s; writes fail",
 		       m->ctx->host.cache->name, m->ctx->host.origin->name);
@@ -287,6 +304,6 @@ void hc_reclaim_step(struct hc_mover *m)
 /* Most of what wedged the log may have been written back, or been discarded, since. */
 void hc_reclaim_tick(struct hc_mover *m)
 {
-	if (hc_log_wedged(m->log) && m->slots->postponed < m->usable_pages / 2)
+	if (hc_log_wedged(m->log) && m->slots->postponed < m->ctx->usable_pages / 2)
 		m->reclaim.credit = 0;
 }

@@ -34,15 +34,19 @@ static bool begins_run(const struct hc_mover *m, u64 page, u64 *dirty_end)
 
 static bool next_stride(struct hc_mover *m, struct hc_runs *r)
 {
-	u64 lsn = max(r->walk.lsn + r->walk.nr_slots, m->reclaim.scan);
 	u32 blocks = m->g->log_blocks;
+	u64 lsn, head = hc_log_head(m->log);
 
-	if (lsn + blocks - blocks / LEAD_SHARE >= hc_log_head(m->log))
+	/* The segments that stay where they are take no part in a lap. */
+	if (hc_victims_by_worth(m))
+		blocks = max(blocks - m->slots->read, blocks / STRIDE_SHARE);
+	lsn = max(r->walk.lsn + r->walk.nr_slots, head - min_t(u64, head, blocks));
+	if (lsn + blocks - blocks / LEAD_SHARE >= head)
 		return false;
 	r->walk = (struct hc_walk) {
 		.end = HC_NO_PAGE, .dirty = true, .lsn = lsn, .nr_slots = blocks / STRIDE_SHARE
 	};
-	r->paced_to = hc_log_head(m->log);
+	r->paced_to = head;
 	r->burst = BURST_SLOTS;
 	return true;
 }

@@ -84,7 +84,7 @@ static bool read_slot(struct hc_mover *m, struct hc_slot slot)
 	struct hc_frame *f;
 
 	/* A slot that has not been flushed is new, and may still be on its way. */
-	if (!hc_slot_live(slot) || hc_index_lsn(m->index, slot) >= hc_log_flushed(m->log))
+	if (!hc_slot_live(slot) || hc_index_lsn(m->index, slot.position) >= hc_log_flushed(m->log))
 		return true;
 	if (slot.lost) {
 		m->ctx->stats.scrub_checked_pages++;

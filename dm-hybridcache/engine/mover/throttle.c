@@ -26,9 +26,9 @@
 /* Pages that failed are tried again after a second, then two, and so on up to this. */
 #define MAX_RETRY_TICKS	(3600 * 1000 / HC_TICK_MS)
 
-static u32 dirty_limit(const struct hc_mover *m)
+u32 hc_dirty_limit(const struct hc_mover *m)
 {
-	return div_u64((u64)m->usable_pages * m->ctx->config.dirty_percent, 100);
+	return div_u64((u64)m->ctx->usable_pages * m->ctx->config.dirty_percent, 100);
 }
 
 /* With the pages that the buffer will add, so that a flush never waits for a sweep. */
@@ -47,7 +47,7 @@ static u32 nr_sweepable(const struct hc_mover *m)
 /* A writer must not wait for a sweep that is only trying the same bad pages again. */
 bool hc_mover_throttles(const struct hc_mover *m)
 {
-	return nr_sweepable(m) && dirty_load(m) >= dirty_limit(m) && hc_keeps_dirty(m->transfer) &&
+	return nr_sweepable(m) && dirty_load(m) >= hc_dirty_limit(m) && hc_keeps_dirty(m->transfer) &&
 	       m->ctx->placement->type->sweeps && !hc_log_wedged(m->log);
 }
 
@@ -118,7 +118,7 @@ void hc_writeback_charge(struct hc_mover *m, u32 pages)
 /* A disk is fast only with a deep queue, so the sweep goes in bursts, not in a trickle. */
 static bool is_pressed(struct hc_mover *m)
 {
-	u32 limit = dirty_limit(m);
+	u32 limit = hc_dirty_limit(m);
 	u32 burst = min(limit / 16, m->ctx->limits.spare_frames);
 
 	if (dirty_load(m) >= limit - burst)

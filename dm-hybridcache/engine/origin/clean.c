@@ -7,7 +7,7 @@
 void hc_origin_await_flush(struct hc_origin *o, struct hc_slot slot, enum hc_slot_state state)
 {
 	struct hc_waiter waiter = {
-		.first = hc_index_lsn(o->index, slot), .slots = 1, .page = slot.page,
+		.first = hc_index_reference(o->index, slot.position), .slots = 1, .page = slot.page,
 		.ticket = o->completed,
 	};
 

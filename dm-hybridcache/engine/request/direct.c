@@ -65,10 +65,10 @@ bool hc_direct_start(struct hc_requests *r, struct hc_request *rq)
 		hc_read_tell_placement(r, slots[i], HC_TIER_CACHE, false);
 	}
 	d->retry = rq;
-	hc_log_pin(r->log, &d->pin, hc_index_lsn(r->index, slots[0]));
+	hc_log_begin_read(r->log, &d->reader, slots[0].position);
 	list_del(&d->link);
 	r->direct.nr_busy++;
-	hc_job_start(&d->job, HC_OP_READ, hc_lsn_sector(hc_log_geometry(r->log), d->pin.lsn),
+	hc_job_start(&d->job, HC_OP_READ, hc_position_sector(hc_log_geometry(r->log), slots[0].position),
 		     rq->sectors);
 	return true;
 }
@@ -115,12 +115,12 @@ void hc_direct_reap(struct hc_requests *r)
 		return;
 	spin_lock_irqsave(&r->direct.lock, flags);
 	list_splice_init(&r->direct.ended, &ended);
-	r->direct.awaited = r->closed || hc_log_awaits_pins(r->log);
+	r->direct.awaited = r->closed || hc_log_awaits_readers(r->log);
 	spin_unlock_irqrestore(&r->direct.lock, flags);
 
 	list_for_each_entry(d, &ended, job.io.link) {
 		hc_job_account(&d->job);
-		hc_log_unpin(&d->pin);
+		hc_log_end_read(&d->reader);
 		list_add(&d->link, &r->direct.free);
 		r->direct.nr_busy--;
 		if (d->retry) {

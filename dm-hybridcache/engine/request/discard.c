@@ -54,6 +54,16 @@ static bool drop_frames(struct hc_requests *r, struct hc_discards *d)
 	return d->cursor == total;
 }
 
+/* A mark for the range costs a record and a flush, and so it has to stand for many slots. */
+static bool has_many_slots(struct hc_requests *r, struct hc_discards *d)
+{
+	u32 many = r->ctx->config.discard_mark_slots ?: HC_WALK_SLOTS;
+	struct hc_walk walk = { .page = d->first, .end = d->end };
+
+	return hc_log_usable(r->log) && hc_log_is_pool(r->log) && d->end - d->first >= many &&
+	       hc_index_walk(r->index, &walk, d->found, many) >= many / 2;
+}
+
 static bool drop_slots(struct hc_requests *r, struct hc_discards *d)
 {
 	struct hc_walk walk = { .page = d->first + d->cursor, .end = d->end };
@@ -61,8 +71,13 @@ static bool drop_slots(struct hc_requests *r, struct hc_discards *d)
 
 	for (i = 0; i < nr; i++) {
 		forget(r, d->found[i].page);
-		hc_log_invalidate(r->log, d->found[i]);
-		d->had_slots = true;
+		if (d->by_range) {
+			hc_log_count_departure(r->log, d->found[i]);
+			hc_index_set_state(r->index, d->found[i], HC_SLOT_EMPTY);
+		} else {
+			hc_log_invalidate(r->log, d->found[i]);
+			d->had_slots = true;
+		}
 	}
 	d->cursor = walk.page - d->first;
 	hc_kick(r->ctx);
@@ -77,6 +92,7 @@ static void finish(struct hc_requests *r, int error)
 	hc_origin_changed(r->origin, d->first, d->end - d->first);
 	hc_request_finish(r, d->active, error);
 	d->active = NULL;
+	hc_log_discard_end(r->log);
 	hc_buffer_fence(r->buffer, 0, 0);
 	hc_wake(r->ctx, &r->stalled);
 	hc_kick(r->ctx);
@@ -125,6 +141,17 @@ void hc_discard_step(struct hc_requests *r)
 		if (!drop_frames(r, d))
 			return;
 		d->cursor = 0;
+		d->by_range = has_many_slots(r, d);
+		if (d->by_range)
+			hc_log_discard_begin(r->log, d->first, d->end - d->first);
+		d->stage = HC_DISCARD_RANGE;
+		fallthrough;
+	case HC_DISCARD_RANGE:
+		if (d->by_range && !hc_log_discard_durable(r->log)) {
+			if (hc_log_wedged(r->log) && !hc_log_discard_appended(r->log))
+				finish(r, -EIO);
+			return;
+		}
 		d->stage = HC_DISCARD_SLOTS;
 		fallthrough;
 	case HC_DISCARD_SLOTS:

@@ -24,6 +24,7 @@ enum hc_flush_stage {
 
 enum hc_discard_stage {
 	HC_DISCARD_FRAMES,
+	HC_DISCARD_RANGE,
 	HC_DISCARD_SLOTS,
 	HC_DISCARD_MARKS,
 	HC_DISCARD_LOG,
@@ -38,7 +39,8 @@ struct hc_discards {
 	u64 first, end;		/* pages */
 	u64 cursor;
 	struct hc_slot found[HC_WALK_SLOTS];
-	bool had_slots;		/* the index had something in the range */
+	bool by_range;		/* one mark stands for all its slots */
+	bool had_slots;		/* that need marks of their own */
 	struct hc_job job;
 };
 
@@ -50,7 +52,7 @@ struct hc_direct_read {
 	struct hc_requests *requests;
 	struct list_head link;		/* while it is free */
 	struct hc_request *retry;	/* NULL once the request has been ended */
-	struct hc_log_pin pin;		/* or a caller could glimpse another page */
+	struct hc_log_reader reader;	/* or a caller could glimpse another page */
 	u32 crcs[HC_DIRECT_PAGES];
 	void *blocks[HC_DIRECT_PAGES];
 };

@@ -90,7 +90,9 @@ static bool goes_around(struct hc_requests *r, const struct hc_request *rq, u64 
 {
 	u64 threshold = r->ctx->config.sequential_kb * 2ULL;
 
-	if (!r->ctx->placement || rq->hint == HC_HINT_METADATA)
+	if (!r->ctx->placement || rq->hint == HC_HINT_METADATA ||
+	    hc_log_pinned(r->log, rq->sector / HC_PAGE_SECTORS,
+			  DIV_ROUND_UP_ULL(hc_request_end(rq), HC_PAGE_SECTORS)))
 		return false;
 	/* The policies hear nothing of a stream, which is just what background work needs. */
 	if (rq->hint == HC_HINT_IDLE)

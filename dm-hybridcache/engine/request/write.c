@@ -110,7 +110,8 @@ static struct hc_frame *lock_frame(struct hc_requests *r, struct hc_request *rq,
 	}
 	/* Going around the cache would take the page off it. */
 	if (rq->hint == HC_HINT_IDLE && rq->op == HC_OP_WRITE && r->ctx->placement)
-		rq->stream = !hc_slot_live(slot) && !(f && f->resident);
+		rq->stream = !hc_slot_live(slot) && !(f && f->resident) &&
+			     !hc_log_pinned(r->log, page, page + 1);
 	if (!(f && f->dirty) && !may_dirty(r, rq, slot))
 		return NULL;
 

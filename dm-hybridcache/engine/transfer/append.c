@@ -110,6 +110,9 @@ static struct hc_slot describe(struct hc_transfer *t, const struct hc_frame *f, 
 	else if (!f->dirty && !f->guessed && t->ctx->placement->type->first_chances)
 		slot.chances = t->ctx->placement->type->first_chances(t->ctx->placement);
 
+	/* So that reclaim sees from the counts alone that the segment is worth keeping. */
+	if (hc_page_preferred(t, f->page) && t->ctx->placement->type->keeps_segments)
+		slot.chances = HC_MAX_CHANCES;
 	t->ctx->stats.migrations_to_cache += !hc_slot_live(old);
 	return slot;
 }

@@ -15,13 +15,18 @@ bool hc_keeps_dirty(const struct hc_transfer *t)
 
 static bool log_has_room(const struct hc_transfer *t)
 {
-	return t->slots->live < t->usable_pages / 2 ||
+	return t->slots->live < t->ctx->usable_pages / 2 ||
 	       hc_log_room(t->log) > hc_log_target_room(hc_log_geometry(t->log));
 }
 
 static bool log_is_spacious(const struct hc_transfer *t)
 {
-	return t->slots->live < t->usable_pages - t->usable_pages / 4;
+	return t->slots->live < t->ctx->usable_pages - t->ctx->usable_pages / 4;
+}
+
+bool hc_page_preferred(const struct hc_transfer *t, u64 page)
+{
+	return hc_metadata_preferred(t, page) || hc_log_pinned(t->log, page, page + 1);
 }
 
 static enum hc_tier place(struct hc_transfer *t, const struct hc_frame *f, bool cached)
@@ -37,7 +42,7 @@ static enum hc_tier place(struct hc_transfer *t, const struct hc_frame *f, bool 
 	};
 	enum hc_tier tier = t->ctx->placement->type->place(t->ctx->placement, &d);
 
-	if (tier != HC_TIER_CACHE && hc_metadata_preferred(t, f->page))
+	if (tier != HC_TIER_CACHE && hc_page_preferred(t, f->page))
 		tier = HC_TIER_CACHE;
 	trace_hybridcache_place(t->ctx->host.name, &d, tier);
 	return tier;

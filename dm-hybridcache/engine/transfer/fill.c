@@ -26,7 +26,7 @@ void hc_fill_queue(struct hc_transfer *t, struct hc_frame *f, u8 wanted)
 	if (slot.valid & ~f->valid) {
 		f->fill_tier = HC_TIER_CACHE;
 		f->fill_mask = slot.valid & ~f->valid;
-		f->source = hc_index_lsn(t->index, slot);
+		f->source = hc_index_reference(t->index, slot.position);
 		f->crc = hc_index_checksum(t->index, slot);
 	} else {
 		f->fill_tier = HC_TIER_ORIGIN;
@@ -113,7 +113,7 @@ static void start_fill(struct hc_transfer *t, struct hc_fill *fill, struct list_
 		start_origin_read(t, fill);
 	else
 		hc_job_start(&fill->job, HC_OP_READ,
-			     hc_lsn_sector(hc_log_geometry(t->log), first->source),
+			     hc_position_sector(hc_log_geometry(t->log), first->source),
 			     fill->nr * HC_PAGE_SECTORS);
 }
 

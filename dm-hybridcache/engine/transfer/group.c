@@ -77,8 +77,8 @@ void hc_group_admit(struct hc_transfer *t, struct hc_frame *f)
 	bool admits = t->ctx->phase == HC_RUNNING && !t->ctx->shutting_down &&
 		      hc_wear_level(t->log) != HC_WEAR_SPENT;
 
-	/* Metadata waits for room as writes do, or a flood of them would keep it out. */
-	if (admits && hc_metadata_preferred(t, f->page) && t->frames->bound[HC_ROUTE_LOG] < most) {
+	/* These wait for room as writes do, or a flood of writes would keep them out. */
+	if (admits && hc_page_preferred(t, f->page) && t->frames->bound[HC_ROUTE_LOG] < most) {
 		hc_group_add(t, f, HC_ROUTE_LOG);
 		return;
 	}

@@ -44,8 +44,6 @@ struct hc_transfer {
 	struct hc_origin *origin;
 	const struct hc_index_counts *slots;
 	const struct hc_buffer_counts *frames;
-	u32 usable_pages;	/* of the log */
-
 	struct hc_fills fills;
 	struct hc_metadata metadata;
 	u64 pushed;		/* frames dirtied up to here must be written out */
@@ -70,6 +68,7 @@ static inline u8 hc_sectors_to_merge(const struct hc_frame *f, struct hc_slot sl
 
 void hc_fill_ended(struct work_struct *work);
 void hc_metadata_init(struct hc_transfer *t);
+bool hc_metadata_preferred(const struct hc_transfer *t, u64 page);
 
 /* Evicts the buffer policy's next victims early. Returns false if it is empty. */
 bool hc_evict_early(struct hc_transfer *t);

@@ -34,7 +34,7 @@ bool hc_transfer_rescue(struct hc_transfer *t, bool *lost)
 	t->rescued = true;
 
 	for (lsn = flushed; lsn < hc_log_head(t->log); lsn++)
-		at_risk += hc_slot_dirty(hc_index_recall(t->index, lsn, HC_NO_PAGE));
+		at_risk += hc_slot_dirty(hc_index_at(t->index, hc_log_position(t->log, lsn)));
 
 	for (i = 0; at_risk && i < t->frames->frames; i++) {
 		struct hc_frame *f = hc_buffer_frame(t->buffer, i);
@@ -43,7 +43,7 @@ bool hc_transfer_rescue(struct hc_transfer *t, bool *lost)
 		if (hlist_unhashed(&f->hash))
 			continue;
 		slot = hc_index_find(t->index, f->page);
-		if (!hc_slot_dirty(slot) || hc_index_lsn(t->index, slot) < flushed ||
+		if (!hc_slot_dirty(slot) || hc_index_lsn(t->index, slot.position) < flushed ||
 		    slot.valid & ~f->valid)
 			continue;
 		at_risk--;

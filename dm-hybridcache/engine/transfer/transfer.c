@@ -29,7 +29,6 @@ struct hc_transfer *hc_transfer_create(const struct hc_stores *s)
 		.ctx = s->ctx, .io = s->io, .index = s->index, .buffer = s->buffer, .log = s->log,
 		.origin = s->origin, .slots = hc_index_counts(s->index),
 		.frames = hc_buffer_counts(s->buffer),
-		.usable_pages = hc_log_usable_pages(hc_log_geometry(s->log)),
 	};
 	hc_metadata_init(t);
 	for (i = HC_TIER_CACHE; i <= HC_TIER_ORIGIN; i++) {

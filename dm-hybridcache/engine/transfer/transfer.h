@@ -71,7 +71,8 @@ void hc_frame_push(struct hc_transfer *t, struct hc_frame *f);
 u64 hc_metadata_bytes(const struct hc_geometry *g);
 void hc_metadata_note(struct hc_transfer *t, const struct hc_request *rq);
 void hc_metadata_forget(struct hc_transfer *t, u64 page);
-bool hc_metadata_preferred(const struct hc_transfer *t, u64 page);
+/* It is such a page, or is pinned. */
+bool hc_page_preferred(const struct hc_transfer *t, u64 page);
 
 /* A stream's dirty frames are gathered, and go around the log in long writes. */
 void hc_gather_add(struct hc_transfer *t, struct hc_frame *f);

@@ -421,6 +421,7 @@ const struct hc_placement_type hc_placement_adaptive = {
 	.bypasses_streams = true,
 	.reads_ahead = true,
 	.prefers_metadata = true,
+	.keeps_segments = true,
 	.bytes = adaptive_bytes,
 	.create = adaptive_create,
 	.destroy = adaptive_destroy,
