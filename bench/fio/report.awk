@@ -61,13 +61,22 @@ function put_figures(name, values, decimals, caches_only,	i) {
 			put((name, stack[i]) in values ? figure(values[name, stack[i]], decimals) : "")
 }
 
+function has_figures(name, values,	i) {
+	for (i = 1; i <= stacks; i++)
+		if ((name, stack[i]) in values)
+			return 1
+	return 0
+}
+
 function table(caption, values, decimals, caches_only,	w) {
 	new_table("Workload", caches_only)
 	for (w = 1; w <= workloads; w++) {
+		if (!has_figures(workload[w], values))
+			continue
 		new_row(workload[w])
 		put_figures(workload[w], values, decimals, caches_only)
 	}
-	if (columns > 1)
+	if (rows > 1 && columns > 1)
 		print_table(caption)
 }
 
@@ -136,10 +145,9 @@ END {
 	if (workloads) {
 		table("99th-percentile latency, in ms", p99, 2)
 		table("MiB written to the SSD", written, 0, 1)
-	}
-	for (key in amplification) {
 		table("The SSD's own write amplification", amplification, 2, 1)
-		break
+		table("Bytes of flash written for each byte written, or read if none is", wear, 2, 1)
+		table("Hit ratio, in percent", hits, 1, 1)
 	}
 	if (small < large)
 		ram_table()

@@ -2,7 +2,8 @@
 #
 # Reads the benchmark's results for report.awk and plot.awk. A line holds a
 # workload, a stack, IOPS, MB/s, p99 in microseconds, MiB written to the SSD,
-# KiB of RAM and the SSD's write amplification.
+# KiB of RAM and the SSD's write amplification; then, if they were measured, the
+# bytes written, read and programmed, and the reads of the volume and of the origin.
 
 BEGIN {
 	known = split("origin cache bcache dm-cache dm-writecache dm-writeboost " \
@@ -34,6 +35,11 @@ $1 ~ /^ram-/ {
 	written[$1, $2] = $6
 	if ($8 != "-")
 		amplification[$1, $2] = $8
+	if ($9 + $10)
+		wear[$1, $2] = $11 / ($9 ? $9 : $10)
+	# A stream's requests are split on their way to the origin.
+	if ($12 && !is_stream($1))
+		hits[$1, $2] = $13 < $12 ? 100 * (1 - $13 / $12) : 0
 }
 
 function is_stream(name) {

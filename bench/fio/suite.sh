@@ -3,8 +3,9 @@
 #
 # The suite "fio" ("make bench") runs the jobs in fio-jobs/. By default they are
 # commit, sustained, zipf-mixed, zoned-mixed, burst, hot-read, after-scan,
-# seq-read, seq-write and ram. There are also small-files (on ext4),
-# seq-read-dirty, seq-write-dirty, hot-read-dirty and lone-read.
+# seq-read, seq-write and ram, and for the SSD's wear commit-hot, read-twice,
+# read-tenfold, new-set, fit-read and fit-rewrite. There are also small-files (on
+# ext4), seq-read-dirty, seq-write-dirty, hot-read-dirty and lone-read.
 #
 #   --traces DIR        instead, replay each trace under DIR at depth 8
 #   --fio OPTION=VALUE  change that option wherever a job has it, such as
@@ -34,6 +35,7 @@ PAGE=$TOP/Documentation/performance.rst
 
 work=$TOP/build/bench kept=$CACHE/bench
 workload=commit,sustained,zipf-mixed,zoned-mixed,burst,hot-read,after-scan,seq-read,seq-write,ram
+workload+=,commit-hot,read-twice,read-tenfold,new-set,fit-read,fit-rewrite
 traces='' origin='' cache='' fio_options=()
 origin_mb=2048 cache_mb=256 origin_profile=hdd-7200 cache_profile=sata-ssd
 declare -A trace_files=()
@@ -135,6 +137,10 @@ settings() {
 	[[ $origin || $2 != dm-writeboost ]] || WRITEBOOST_KO=$(writeboost_module "$kernel_dir")
 	case $1 in
 	trace-*) SECTOR=512 ;;
+	read-tenfold)
+		ORIGIN_MB=$((origin_mb < 10 * cache_mb ? origin_mb / 10 * 10 : 10 * cache_mb))
+		[[ $2 == cache ]] || CACHE_MB=$((ORIGIN_MB / 10))
+		;;
 	ram-*)
 		ORIGIN_MB=2048 ORIGIN_PROFILE=ram CACHE_MB=${1#ram-} CACHE_PROFILE=ram
 		# The buffer is a choice, not a cost of the cache's size.
@@ -175,10 +181,11 @@ shown() {
 }
 
 result_lines() {
-	local amplification=-
+	local amplification=- wear=''
 
 	[[ ! -e $3/write-amplification ]] || amplification=$(<"$3/write-amplification")
-	echo "$1 $2 $(<"$3/result") $amplification"
+	[[ ! -e $3/wear ]] || wear=$(<"$3/wear")
+	echo "$1 $2 $(<"$3/result") $amplification $wear"
 }
 
 # report [FORMAT [PROGRAM]]
