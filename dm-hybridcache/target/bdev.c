@@ -160,9 +160,14 @@ void hc_bdev_name(struct hc_bdev *b, const struct dm_dev *dev)
 	b->disk.read_only = !(dev->mode & BLK_OPEN_WRITE) || bdev_read_only(dev->bdev);
 }
 
-void hc_bdev_refresh(struct hc_bdev *b)
+void hc_bdev_refresh_size(struct hc_bdev *b)
 {
 	b->disk.sectors = bdev_nr_sectors(b->bdev);
+}
+
+void hc_bdev_refresh(struct hc_bdev *b)
+{
+	hc_bdev_refresh_size(b);
 	b->disk.can_discard = bdev_max_discard_sectors(b->bdev);
 	b->disk.can_zero = bdev_write_zeroes_sectors(b->bdev);
 }

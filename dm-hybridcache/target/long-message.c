@@ -9,7 +9,7 @@
  *
  * A sender need not come back: it may be killed, or its device renamed. Its call
  * is then abandoned, which interrupts the thread. If it was only late, as after a
- * suspend to RAM, it starts a new call. Both messages can safely be repeated.
+ * suspend to RAM, it starts a new call. These messages can safely be repeated.
  */
 #include <linux/freezer.h>
 #include <linux/kthread.h>

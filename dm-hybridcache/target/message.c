@@ -11,11 +11,18 @@
  *	stop_scrub
  *	hold_writes
  *	release_writes
+ *	upgrade
+ *	vacate <MiB>
+ *	resize_cache <MiB>
+ *	pin <sector> <sectors> ...
+ *	unpin <sector> <sectors> ...
+ *	list_pins <cursor>
  */
+#include <linux/slab.h>
+
 #include "target/target.h"
 
-/* A u64 in decimal, and a newline. */
-#define NUMBER_SIZE	21
+#define MIB_SECTORS_SHIFT	(20 - SECTOR_SHIFT)
 
 static int set_keys(struct hc_volume *v, unsigned int argc, char **argv, struct hc_reason *why)
 {
@@ -25,7 +32,7 @@ static int set_keys(struct hc_volume *v, unsigned int argc, char **argv, struct 
 
 	if (!argc || argc % 2)
 		return hc_refuse(why, -EINVAL,
-				 "\"%.32s\" is no message; send <key> <value>, drain, warm, list_dirty, list_lost, scrub, stop_scrub, hold_writes or release_writes",
+				 "\"%.32s\" is no message; send <key> <value>, drain, warm, list_dirty, list_lost, scrub, stop_scrub, hold_writes, release_writes, upgrade, vacate, resize_cache, pin, unpin or list_pins",
 				 argc ? argv[argc - 1] : "");
 
 	hc_volume_lock(v);
@@ -57,36 +64,83 @@ static int fetch_range(struct dm_target *ti, unsigned int argc, char **argv, str
 	return hc_long_message(ti, &m, why);
 }
 
-/* Replies with the next cursor, or "end", and then as many pages as fit, one a line. */
-static int emit_pages(struct hc_volume *v,
-		      u32 (*list)(struct hc_engine *e, u64 *cursor, u64 *pages, u32 max),
-		      unsigned int argc, char **argv, char *result, unsigned int maxlen,
-		      struct hc_reason *why)
+static int run_vacate(struct hc_engine *e, const struct hc_long_message *m, struct hc_reason *why)
 {
-	char first_line[NUMBER_SIZE + 1] = "end\n";
-	unsigned int sz = NUMBER_SIZE, length;
-	u64 cursor, pages[32];
-	u32 i, nr;
+	return hc_engine_vacate(e, m->sectors >> MIB_SECTORS_SHIFT, why);
+}
 
-	if (argc != 2 || kstrtou64(argv[1], 10, &cursor))
-		return hc_refuse(why, -EINVAL, "%s takes a cursor, which starts at 0", argv[0]);
-	if (maxlen < 3 * NUMBER_SIZE)
-		return hc_refuse(why, -ENOSPC, "there is no room for the reply");
+static int empty_end(struct dm_target *ti, unsigned int argc, char **argv, struct hc_reason *why)
+{
+	struct hc_long_message m = { .run = run_vacate };
+	u32 mb;
 
-	result[sz] = '\0';
-	do {
-		nr = clamp_t(u32, (maxlen - sz - 2) / NUMBER_SIZE, 1, ARRAY_SIZE(pages));
-		nr = list(v->engine, &cursor, pages, nr);
-		for (i = 0; i < nr; i++)
-			DMEMIT("%llu\n", pages[i]);
-	} while (nr && sz + NUMBER_SIZE + 2 <= maxlen);
+	if (argc != 2 || kstrtou32(argv[1], 10, &mb) || !mb)
+		return hc_refuse(why, -EINVAL, "vacate takes the number of MiB that the cache is to keep");
+	m.sectors = (u64)mb << MIB_SECTORS_SHIFT;
+	return hc_long_message(ti, &m, why);
+}
 
-	if (nr)
-		snprintf(first_line, sizeof(first_line), "%llu\n", cursor);
-	length = strlen(first_line);
-	memmove(result + length, result + NUMBER_SIZE, sz - NUMBER_SIZE + 1);
-	memcpy(result, first_line, length);
-	return 1;
+static int upgrade(struct hc_volume *v, unsigned int argc, char **argv, struct hc_reason *why)
+{
+	return hc_engine_upgrade(v->engine, why);
+}
+
+static int change_size(struct hc_volume *v, unsigned int argc, char **argv, struct hc_reason *why)
+{
+	u32 mb;
+
+	if (argc != 2 || kstrtou32(argv[1], 10, &mb))
+		return hc_refuse(why, -EINVAL, "resize_cache takes a number of MiB, or 0 for the whole device");
+	return hc_volume_resize_cache(v, mb, why);
+}
+
+static int change_pins(struct hc_volume *v, unsigned int argc, char **argv, struct hc_reason *why)
+{
+	unsigned int i, nr = argc / 2;
+	struct hc_range *ranges;
+	int r = 0;
+
+	if (!nr || !(argc % 2) || nr > HC_MAX_PINS)
+		return hc_refuse(why, -EINVAL,
+				 "%s takes 1 to %u pairs of a first sector and a number of sectors",
+				 argv[0], HC_MAX_PINS);
+	ranges = kvmalloc_array(nr, sizeof(*ranges), GFP_KERNEL);
+	if (!ranges)
+		return hc_refuse(why, -ENOMEM, "not enough RAM");
+
+	for (i = 0; !r && i < nr; i++) {
+		char **words = argv + 1 + 2 * i;
+
+		if (kstrtou64(words[0], 10, &ranges[i].sector) ||
+		    kstrtou64(words[1], 10, &ranges[i].sectors))
+			r = hc_refuse(why, -EINVAL,
+				      "\"%.32s %.32s\" is not a first sector and a number of sectors",
+				      words[0], words[1]);
+	}
+	if (!r)
+		r = hc_engine_pin(v->engine, ranges, nr, !strcmp(argv[0], "pin"), why);
+	kvfree(ranges);
+	return r;
+}
+
+/* For the messages that write to the cache, which a suspended volume must leave alone. */
+static int change_cache(struct dm_target *ti,
+			int (*change)(struct hc_volume *v, unsigned int argc, char **argv,
+				      struct hc_reason *why),
+			unsigned int argc, char **argv, struct hc_reason *why)
+{
+	struct hc_volume *v = hc_volume_of(ti);
+	int r;
+
+	hc_volume_lock(v);
+	if (dm_suspended(ti))
+		r = hc_refuse(why, -EBUSY, "the volume is suspended; resume it first");
+	else if (!v->cache.bdev)
+		r = hc_refuse(why, -EINVAL, "the volume has no cache");
+	else
+		r = change(v, argc, argv, why);
+	hc_volume_unlock(v);
+	return r;
 }
 
 int hc_message(struct dm_target *ti, unsigned int argc, char **argv, char *result,
@@ -105,9 +159,9 @@ int hc_message(struct dm_target *ti, unsigned int argc, char **argv, char *resul
 	else if (!strcmp(word, "warm"))
 		r = fetch_range(ti, argc, argv, &why);
 	else if (!strcmp(word, "list_dirty"))
-		r = emit_pages(v, hc_engine_list_dirty, argc, argv, result, maxlen, &why);
+		r = hc_list_pages(v, hc_engine_list_dirty, argc, argv, result, maxlen, &why);
 	else if (!strcmp(word, "list_lost"))
-		r = emit_pages(v, hc_engine_list_lost, argc, argv, result, maxlen, &why);
+		r = hc_list_pages(v, hc_engine_list_lost, argc, argv, result, maxlen, &why);
 	else if (!strcmp(word, "scrub") && argc == 1)
 		r = hc_engine_scrub(v->engine, &why);
 	else if (!strcmp(word, "stop_scrub") && argc == 1)
@@ -116,6 +170,16 @@ int hc_message(struct dm_target *ti, unsigned int argc, char **argv, char *resul
 		hc_hold_writes(v);
 	else if (!strcmp(word, "release_writes") && argc == 1)
 		hc_release_writes(v);
+	else if (!strcmp(word, "upgrade") && argc == 1)
+		r = change_cache(ti, upgrade, argc, argv, &why);
+	else if (!strcmp(word, "vacate"))
+		r = empty_end(ti, argc, argv, &why);
+	else if (!strcmp(word, "resize_cache"))
+		r = change_cache(ti, change_size, argc, argv, &why);
+	else if (!strcmp(word, "pin") || !strcmp(word, "unpin"))
+		r = change_cache(ti, change_pins, argc, argv, &why);
+	else if (!strcmp(word, "list_pins"))
+		r = hc_list_pins(v, argc, argv, result, maxlen, &why);
 	else
 		r = set_keys(v, argc, argv, &why);
 

@@ -120,7 +120,7 @@ static void hc_io_hints(struct dm_target *ti, struct queue_limits *limits)
 
 static struct target_type hybridcache_target = {
 	.name = "hybridcache",
-	.version = { 1, 1, 0 },
+	.version = { 1, 2, 0 },
 	.features = DM_TARGET_SINGLETON,
 	.module = THIS_MODULE,
 	.ctr = hc_ctr,

@@ -98,6 +98,8 @@ void hc_bdev_name(struct hc_bdev *b, const struct dm_dev *dev);
 int hc_bdev_init(struct hc_bdev *b, bool slow, struct hc_reason *why);
 /* Reads the limits that may change in a device's life. The engine must be suspended. */
 void hc_bdev_refresh(struct hc_bdev *b);
+/* The size alone, which the engine looks at only in calls under the control lock. */
+void hc_bdev_refresh_size(struct hc_bdev *b);
 void hc_bdev_exit(struct hc_bdev *b);
 
 /* map.c */
@@ -141,8 +143,9 @@ int hc_volume_get(struct dm_target *ti, struct hc_reason *why);
 void hc_volume_put(struct dm_target *ti);
 /* Makes the instance the live one, before its first resume. */
 int hc_volume_take_over(struct dm_target *ti, struct hc_reason *why);
-/* With the control lock held. */
+/* These two with the control lock held. */
 int hc_volume_configure(struct hc_volume *v, const struct hc_config *config, struct hc_reason *why);
+int hc_volume_resize_cache(struct hc_volume *v, u32 mb, struct hc_reason *why);
 void hc_volume_health_changed(void *context);
 void hc_volume_report(struct hc_volume *v, const struct hc_reason *why);
 const char *hc_volume_name(const struct hc_volume *v, char name[DM_NAME_LEN]);
@@ -155,6 +158,14 @@ void hc_status(struct dm_target *ti, status_type_t type, unsigned int flags, cha
 /* message.c */
 int hc_message(struct dm_target *ti, unsigned int argc, char **argv, char *result,
 	       unsigned int maxlen);
+
+/* listing.c */
+int hc_list_pages(struct hc_volume *v,
+		  u32 (*list)(struct hc_engine *e, u64 *cursor, u64 *pages, u32 max),
+		  unsigned int argc, char **argv, char *result, unsigned int maxlen,
+		  struct hc_reason *why);
+int hc_list_pins(struct hc_volume *v, unsigned int argc, char **argv, char *result,
+		 unsigned int maxlen, struct hc_reason *why);
 
 /* long-message.c */
 struct hc_long_message {

@@ -195,6 +195,23 @@ int hc_volume_configure(struct hc_volume *v, const struct hc_config *config, str
 	return hc_engine_configure(v->engine, config, ram_limit(v), why);
 }
 
+int hc_volume_resize_cache(struct hc_volume *v, u32 mb, struct hc_reason *why)
+{
+	struct hc_config config;
+	int r;
+
+	lockdep_assert_held(&v->control);
+	hc_bdev_refresh_size(&v->cache);
+	r = hc_engine_resize_cache(v->engine, mb, ram_limit(v), why);
+	hc_engine_config(v->engine, &config);
+	if (r || config.cache_mb == mb)
+		return r;
+
+	/* The table line tells whether the size has been chosen, or is the device's. */
+	config.cache_mb = mb;
+	return hc_volume_configure(v, &config, why);
+}
+
 /* It was clean when the new table was loaded, but has been written to since. */
 static int retire(struct hc_volume *v)
 {
