@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# check and drain, on image files.
+# check, drain and upgrade, on image files.
 
 # shellcheck source=tests/sim/lib.sh
 . tests/sim/lib.sh
@@ -42,6 +42,22 @@ drains_after() {
 	cmp origin wanted
 	check --origin origin | holds ".state == \"clean\" and .dirty_bytes == 0 and
 		.cached_bytes >= 600 * 4096 and .cache_uuid == $(jq .cache_uuid before)"
+	hybridcache drain --cache cache --origin origin
+	cmp origin wanted
+}
+
+upgrades_after() {
+	make_dirty "$1" 1
+	check >before
+	holds '.format_version == 1' <before
+	reading_only refused 1 'older kernel, initramfs.*nothing was changed' upgrade --cache cache </dev/null
+	reading_only refused 1 origin upgrade --cache origin --yes
+
+	hybridcache upgrade --cache cache --yes
+	hybridcache check --cache cache | grep '^Cache .*format 2'
+	check --origin origin | holds ".origin_accepted and .dirty_bytes == 600 * 4096 and
+		.cached_bytes == $(jq .cached_bytes before) and .cache_uuid == $(jq .cache_uuid before)"
+	reading_only hybridcache upgrade --cache cache | grep already
 	hybridcache drain --cache cache --origin origin
 	cmp origin wanted
 }
@@ -116,10 +132,11 @@ gives_the_harmless_step_first() {
 }
 
 refuses_an_image_that_another_drain_has() {
-	make_dirty stop
+	make_dirty stop 1
 	exec 9<cache
 	flock 9
 	reading_only refused 1 'locked by another' drain --cache cache --origin origin
+	reading_only refused 1 'locked by another' upgrade --cache cache --yes
 }
 
 # asks_if_the_origin_ran_alone CHOICE RESULT
@@ -135,6 +152,8 @@ asks_if_the_origin_ran_alone() {
 
 run_test drains_after stop
 run_test drains_after crash
+run_test upgrades_after stop
+run_test upgrades_after crash
 run_test a_bad_page_costs_that_page_alone
 run_test does_without_a_superblock
 run_test refuses_the_wrong_disks

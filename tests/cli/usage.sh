@@ -49,6 +49,15 @@ refuses_wrong_usage() {
 	refused 2 'takes keep or discard' import v --origin x --cache y --stale both
 	refused 2 'cache is missing' replace v
 	refused 2 'unknown option "--mode"' replace v --cache y --mode writeback
+	refused 2 'format takes 1 or 2' replace v --cache y --format 3
+	refused 2 'format goes with --cache' create v --origin x --format 1
+	refused 2 'cache-size is missing' shrink v
+	refused 2 'add a unit' shrink v --cache-size 64
+	refused 2 'takes a size' grow v --cache-size half
+	refused 2 'or --cache, is missing' upgrade
+	refused 2 'unexpected "v"' upgrade v --cache y
+	refused 2 'unexpected "file"' pin v file --offset 0
+	refused 2 'offset 0 removes all' unpin v
 	refused 2 'choose one' start v --read-only --without-cache
 	refused 2 'goes with --without-cache' start v --force
 	refused 2 'name the volume' start --all --stale discard
@@ -119,6 +128,8 @@ completes() {
 	same "$(completions detach other ho)" home
 	same "$(completions detach home --e)" --erase
 	same "$(completions replace ho) $(completions import v --r)" 'home --read-only'
+	same "$(completions pin ho) $(completions shrink ho) $(completions upgrade --c)" 'home home --cache'
+	same "$(completions grow home --cache-size a) $(completions create v --format '')" 'all 1 2'
 	same "$(completions start home --r)" --read-only
 	same "$(completions flush home --)" '--all --freeze --help --timeout'
 	same "$(completions flush home --freeze -- sha256su)" sha256sum

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Usage: write-volume ORIGIN CACHE COPY PAGES stop|crash
+ * Usage: write-volume ORIGIN CACHE COPY PAGES stop|crash [FORMAT]
  *
  * Runs a volume on image files and writes scattered pages to it, and the same to
  * COPY, so that the offline commands have a dirty cache to work on.
@@ -82,7 +82,7 @@ int main(int argc, char **argv)
 	struct hc_config config;
 	struct hc_reason why;
 
-	if (argc != 6)
+	if (argc != 6 && argc != 7)
 		return HC_EXIT_USAGE;
 	for (int i = 0; i < 2; i++) {
 		if (device_get(argv[1 + i], true, &devices[i]))
@@ -94,7 +94,8 @@ int main(int argc, char **argv)
 	hc_config_init(&config);
 	/* It leaves dirty pages on the cache for as long as there is room. */
 	config.placement = &hc_placement_mvfifo;
-	if (hc_engine_open(&host, &config, &engine, &why))
+	if ((argc == 7 && hc_config_set(&config, "format", argv[6], false, &why)) ||
+	    hc_engine_open(&host, &config, &engine, &why))
 		return hc_fail("%s", why.text);
 
 	hc_engine_resume(engine);

@@ -16,7 +16,7 @@ _hybridcache_words() {
 		return
 	fi
 	case ${before#--} in
-	timeout | interval | count) ;;
+	timeout | interval | count | offset | length) ;;
 	mode) printf '%s\n' writeback writethrough writearound ;;
 	placement) printf '%s\n' adaptive mvfifo gr gsc conservative optimistic hybrid ;;
 	buffer)
@@ -24,6 +24,8 @@ _hybridcache_words() {
 			casa sawc cf-arc cost-aware fab bplru lb-clock bpac lar hbm \
 			dbl lru-k cfdc-k cflru-dynamic
 		;;
+	format) printf '%s\n' 1 2 ;;
+	cache-size) [[ $command != grow ]] || echo all ;;
 	stale) printf '%s\n' keep discard ;;
 	origin | cache | device) [[ $word ]] || printf '%s\n' /dev/disk /dev/[hmnsv]* ;;
 	*)
@@ -33,7 +35,7 @@ _hybridcache_words() {
 		elif [[ $command == set ]] && ((COMP_CWORD > 2)); then
 			"$tool" set "${COMP_WORDS[2]}" | cut -d= -f1
 		elif [[ $command =~ ^(start|stop|list|status|top|flush|scrub|detach)$ ||
-			($COMP_CWORD == 2 && $command =~ ^(set|warm|grow|replace)$) ]]; then
+			($COMP_CWORD == 2 && $command =~ ^(set|warm|pin|unpin|grow|shrink|upgrade|replace)$) ]]; then
 			grep -o '^[[:alnum:]_][[:alnum:]_.-]*' \
 				"${HYBRIDCACHE_CONFIG:-/etc/hybridcache/volumes.conf}"
 			for volume in /sys/block/dm-*/hybridcache; do

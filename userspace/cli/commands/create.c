@@ -18,6 +18,7 @@ static const char help[] =
 	"  --origin DEV         the slow disk\n"
 	"  --cache DEV          the SSD, which is formatted; without it, RAM alone\n"
 	"  --cache-size SIZE    use only so much of the SSD, as in 64G\n"
+	"  --format 1           the SSD's older format, which older modules can start\n"
 	"  --mode MODE          writeback (the default), writethrough or writearound\n"
 	"  --placement NAME     which pages go to the SSD (adaptive)\n"
 	"  --buffer NAME        which pages stay in RAM (casa)\n"
@@ -37,6 +38,7 @@ static const struct option options[] = {
 	{ "origin", required_argument, NULL, 'o' },
 	{ "cache", required_argument, NULL, 'c' },
 	{ "cache-size", required_argument, NULL, 'C' },
+	{ "format", required_argument, NULL, 'F' },
 	{ "buffer-size", required_argument, NULL, 'B' },
 	{ "defaults", no_argument, NULL, 'd' },
 	{ "temporary", no_argument, NULL, 't' },
@@ -57,6 +59,8 @@ int hc_cmd_create(int argc, char **argv)
 		hc_bad_usage("--origin is missing");
 	if (plan.cache_bytes && !plan.cache_name)
 		hc_bad_usage("--cache-size goes with --cache");
+	if (plan.start.format && !plan.cache_name)
+		hc_bad_usage("--format goes with --cache");
 	if (plan.temporary && plan.at_boot)
 		hc_bad_usage("a --temporary volume cannot start --at-boot");
 

@@ -7,6 +7,7 @@
 #include "cli/conf/detached.h"
 #include "cli/offline/refusal.h"
 #include "cli/system/stack.h"
+#include "cli/volume/cache-size.h"
 
 /* A stopped volume does not hold its disks, so only the file can tell. */
 static int check_unclaimed(const struct plan *plan, const struct device *device)
@@ -122,10 +123,8 @@ static int check_new_cache(struct plan *plan)
 	struct hc_reason why;
 	int error;
 
-	if (plan->cache_bytes > cache->sectors * HC_SECTOR_SIZE)
-		return hc_fail("--cache-size is %s, but %s has only %s",
-			       hc_size_text(plan->cache_bytes).text, cache->path,
-			       hc_size_text(cache->sectors * HC_SECTOR_SIZE).text);
+	if (cache_size_fits(cache, plan->cache_bytes))
+		return HC_EXIT_FAILED;
 
 	if (device_contents(cache, &plan->old_contents))
 		return plan->force ? 0 :
@@ -144,23 +143,45 @@ static int check_new_cache(struct plan *plan)
 static int rehearse(const struct plan *plan)
 {
 	unsigned int flags = DISK_SHARED | OFFLINE_MAY_FORMAT | OFFLINE_AS_IF_WIPED;
+	struct settings settings = plan->settings;
 	struct hc_reason why;
+	struct hc_stats stats;
 	struct offline o;
 
 	/* The next boot will have other RAM free. */
 	if (!plan->at_boot)
 		flags |= OFFLINE_AS_KERNEL;
-	if (offline_open(&o, &plan->origin, cache_of(plan), &plan->settings, flags, &why))
+	managed_add_format(&settings, &plan->start);
+	if (offline_open(&o, &plan->origin, cache_of(plan), &settings, flags, &why))
 		return hc_fail("%s", why.text);
+	hc_engine_stats(o.engine, &stats);
 	offline_close(&o);
+
+	if (plan->pinned_bytes > stats.max_pinned_pages * HC_PAGE_SIZE)
+		return hc_fail("%s is pinned, but the new cache can pin only %s; unpin some, or use \"hybridcache detach\" and \"hybridcache create\", which drop the pins",
+			       hc_size_text(plan->pinned_bytes).text,
+			       hc_size_text(stats.max_pinned_pages * HC_PAGE_SIZE).text);
 	return 0;
 }
 
-static int check_machine(const struct plan *plan)
+/* For --at-boot the command formats the cache itself, and the module has to be able to start it. */
+static int suit_format_to_module(struct plan *plan)
+{
+	if (mapper_knows_format_2())
+		return 0;
+	if (plan->start.format > 1)
+		return hc_fail("the kernel module is too old for format %u", plan->start.format);
+	plan->start.format = 1;
+	return 0;
+}
+
+static int check_machine(struct plan *plan)
 {
 	if (plan->dry_run)
 		return 0;
-	return managed_need_module() ?: plan->temporary ? 0 : conf_need_writable();
+	if (managed_need_module() || suit_format_to_module(plan))
+		return HC_EXIT_FAILED;
+	return plan->temporary ? 0 : conf_need_writable();
 }
 
 int plan_check_create(struct plan *plan, const struct managed *m)

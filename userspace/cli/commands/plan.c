@@ -37,13 +37,17 @@ static void list_options(struct option_table *table, const struct option *own, b
 
 static uint64_t set_megabytes(struct plan *plan, const char *option, const char *key)
 {
-	uint64_t bytes = hc_size_option(option, optarg);
+	uint64_t mb = settings_megabytes_option(option, optarg);
 
-	if (bytes < 1 << 20)
-		hc_bad_usage("--%s %s is only %s; add a unit, as in 512M or 64G", option, optarg,
-			     hc_size_text(bytes).text);
-	settings_set_number(&plan->settings, key, bytes >> 20);
-	return bytes;
+	settings_set_number(&plan->settings, key, mb);
+	return mb << 20;
+}
+
+static unsigned int format_option(const char *value)
+{
+	if (strcmp(value, "1") && strcmp(value, "2"))
+		hc_bad_usage("--format takes 1 or 2, not \"%s\"", value);
+	return value[0] - '0';
 }
 
 void plan_parse(struct plan *plan, int argc, char **argv, const struct option *options,
@@ -73,6 +77,8 @@ void plan_parse(struct plan *plan, int argc, char **argv, const struct option *o
 			plan->cache_name = strcmp(optarg, CONF_NO_CACHE) ? optarg : NULL;
 		else if (option == 's')
 			plan->start.stale = settings_stale_option(optarg);
+		else if (option == 'F')
+			plan->start.format = format_option(optarg);
 		else if (option == 'C')
 			plan->cache_bytes = set_megabytes(plan, "cache-size", "cache_mb");
 		else if (option == 'B')
@@ -167,6 +173,8 @@ void plan_explain(const struct plan *plan)
 	printf("  RAM     about %s\n",
 	       hc_size_text(hc_engine_ram_estimate(&config, cache_bytes / HC_SECTOR_SIZE)).text);
 	explain_kept_keys(plan);
+	if (plan->pinned_bytes)
+		printf("  Pins    %s, which are kept and loaded\n", hc_size_text(plan->pinned_bytes).text);
 	printf("  Mode    %s: ",
 	       plan->start.read_only ? "read-only" : settings_value(&plan->settings, "mode").text);
 	if (plan->start.read_only)
@@ -198,6 +206,7 @@ static int format_early(const struct plan *plan, struct managed *m)
 	struct settings settings = managed_settings(m, NULL);
 	struct hc_identity identity;
 
+	managed_add_format(&settings, &plan->start);
 	if (offline_format(&plan->origin, &plan->cache, &settings, &identity))
 		return HC_EXIT_FAILED;
 	COPY_TEXT(m->conf.cache_uuid, offline_uuid_text(&identity).text);
@@ -253,6 +262,7 @@ int plan_show_dry_run(const struct plan *plan, const struct managed *m)
 	struct settings settings = managed_settings(m, plan->start.stale);
 	struct mapper_table table;
 
+	managed_add_format(&settings, &plan->start);
 	volume_table(&table, &plan->origin, cache_of(plan), &settings);
 	printf("  Table   0 %" PRIu64 " %s %s\n", table.sectors, table.target, table.params);
 	if (plan->old_contents.text[0])

@@ -16,6 +16,7 @@ struct plan {
 	uint64_t cache_bytes;		/* 0: all of it */
 	bool temporary, at_boot, dry_run, force, yes, defaults;
 	bool replaces, erase;		/* the volume has a cache already; erase that */
+	uint64_t pinned_bytes;		/* on that cache, which the new one must have room for */
 
 	struct device origin, cache;
 	struct conf_volume earlier;	/* the keys that it takes over, or the defaults */

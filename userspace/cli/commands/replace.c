@@ -10,16 +10,19 @@
 #include "cli/commands/commands.h"
 #include "cli/commands/detach.h"
 #include "cli/commands/plan.h"
+#include "cli/offline/offline.h"
+#include "cli/volume/ranges.h"
 
 static const char help[] =
 	"Usage: hybridcache replace NAME --cache DEV [OPTION...]\n"
 	"\n"
 	"Writes all dirty data to the origin, and gives the volume another SSD, which\n"
-	"starts empty. The volume may be mounted, and keeps its mode and keys. One that\n"
-	"is stopped is started. It is safe to interrupt.\n"
+	"starts empty but for what is pinned. The volume may be mounted, and keeps its\n"
+	"mode and keys. One that is stopped is started. It is safe to interrupt.\n"
 	"\n"
 	"  --cache DEV         the new SSD, which is formatted\n"
 	"  --cache-size SIZE   use only so much of it, as in 64G\n"
+	"  --format 1          the older format, which older modules can start\n"
 	"  --erase             erase all of the old SSD afterwards\n"
 	"  --dry-run           check and explain, but change nothing\n"
 	"  --force             accept a new SSD with a filesystem or dirty data on it\n"
@@ -31,6 +34,7 @@ static const char help[] =
 static const struct option options[] = {
 	{ "cache", required_argument, NULL, 'c' },
 	{ "cache-size", required_argument, NULL, 'C' },
+	{ "format", required_argument, NULL, 'F' },
 	{ "erase", no_argument, NULL, 'e' },
 	{ "dry-run", no_argument, NULL, 'n' },
 	{ "force", no_argument, NULL, 'f' },
@@ -52,6 +56,32 @@ static void keep_keys(struct plan *plan, const struct managed *m)
 	}
 }
 
+/* They are stored on the old SSD alone. */
+static int find_pins(const struct managed *m, struct extents *pins)
+{
+	struct hc_reason why;
+	struct device old;
+
+	if (volume_format(&m->live) >= 2)
+		return ranges_pinned(&m->live, pins);
+	if (!m->live.cache.number && conf_has_cache(&m->conf) &&
+	    !(managed_find_cache(m, &old, &why) && offline_peek_pins(&old, pins)))
+		hc_note("The old SSD cannot be read, so any pins that it had are not kept.");
+	return 0;
+}
+
+static int restore_pins(const struct volume *volume, struct extents *pins)
+{
+	/* A pin covers whole pages, and the volume may end within one. */
+	extents_truncate(pins, volume->sectors * HC_SECTOR_SIZE);
+	if (!pins->nr)
+		return 0;
+	if (!volume_need_format_2(volume, "pin data") && !ranges_pin(volume, pins))
+		return 0;
+	hc_note("The SSD is replaced all the same, but nothing is pinned on it.");
+	return HC_EXIT_FAILED;
+}
+
 static struct conf_volume next_line(const struct plan *plan, const struct managed *m)
 {
 	struct conf_volume line = m->conf;
@@ -65,11 +95,13 @@ static struct conf_volume next_line(const struct plan *plan, const struct manage
 	return line;
 }
 
-static int carry_out(const struct plan *plan, struct managed *m, const struct conf_volume *line)
+static int carry_out(const struct plan *plan, struct managed *m, const struct conf_volume *line,
+		     struct extents *pins)
 {
 	struct detach_options detach = { .erase = plan->erase, .successor = line };
 	struct wiped wiped HC_CLEANUP(wiped_free) = { 0 };
 	struct detach_disks old;
+	int unpinned;
 
 	if (detach_find_disks(m, &detach, &old))
 		return HC_EXIT_FAILED;
@@ -85,19 +117,23 @@ static int carry_out(const struct plan *plan, struct managed *m, const struct co
 			m->recorded ? "start" : "create", plan->name);
 		return HC_EXIT_FAILED;
 	}
+	unpinned = restore_pins(&m->live, pins);
 	managed_set_hold(plan->name, HOLD_NONE);
 	device_announce(plan->origin.number);
 	device_announce(plan->cache.number);
 	printf("Volume \"%s\" now has %s as its cache.\n", plan->name, plan->cache.path);
 	if (old.cache.number)
 		printf("%s is free.\n", old.cache.path);
-	return managed_catch_up(m) ?: detach_erase(&old, &detach);
+	if (managed_catch_up(m) || detach_erase(&old, &detach) || unpinned)
+		return HC_EXIT_FAILED;
+	return ranges_warm_pins(&m->live, pins);
 }
 
 int hc_cmd_replace(int argc, char **argv)
 {
 	struct plan plan = { .replaces = true };
 	struct managed m HC_CLEANUP(managed_close) = { 0 };
+	struct extents pins HC_CLEANUP(extents_free) = { 0 };
 	struct conf_volume line;
 
 	plan_parse(&plan, argc, argv, options, false, help);
@@ -110,13 +146,18 @@ int hc_cmd_replace(int argc, char **argv)
 			       plan.name);
 	plan.temporary = !m.recorded;
 	keep_keys(&plan, &m);
+	if (find_pins(&m, &pins))
+		return HC_EXIT_FAILED;
+	plan.pinned_bytes = pins.bytes;
 	if (plan_check_replace(&plan, &m))
 		return HC_EXIT_FAILED;
 
 	line = next_line(&plan, &m);
 	plan_explain(&plan);
+	if (volume_format(&m.live) == 1 && !plan.start.format)
+		hc_note("The new cache gets format 2, which older modules refuse; --format 1 avoids that.");
 	if (!plan.dry_run)
-		return carry_out(&plan, &m, &line);
+		return carry_out(&plan, &m, &line, &pins);
 	m.conf = line;
 	return plan_show_dry_run(&plan, &m);
 }

@@ -143,6 +143,9 @@ static void add_stats(struct libscols_table *table, const struct report *r)
 		    pages_text(s->buffer_pages).text);
 	output_fact(table, "Dirty", "%s on the cache, %s in the buffer",
 		    pages_text(s->dirty_pages).text, pages_text(s->buffer_dirty_pages).text);
+	if (s->pinned_pages)
+		output_fact(table, "Pinned", "%s, of at most %s", pages_text(s->pinned_pages).text,
+			    pages_text(s->max_pinned_pages).text);
 	if (read)
 		output_fact(table, "Read hits", "%s of %s: %s in the buffer, %s on the cache",
 			    report_hit_ratio(s).text, pages_text(read).text,
@@ -189,10 +192,10 @@ static void print_one(const struct report *r)
 	else
 		output_fact(table, "Origin", "%s", volume->origin_name);
 	if (volume->cache.number)
-		output_fact(table, "Cache", "%s, %s, %s used%s", volume->cache_name,
+		output_fact(table, "Cache", "%s, %s, %s used%s, format %u", volume->cache_name,
 			    pages_text(r->stats.cache_pages).text,
 			    output_percent(r->stats.cached_pages, r->stats.cache_pages).text,
-			    volume->cache_gone ? ", missing" : "");
+			    volume->cache_gone ? ", missing" : "", volume_format(volume));
 	else
 		output_fact(table, "Cache", "%s", report_cache(r) ?: "none");
 	add_array(table, r->origin_array, "origin", "");

@@ -271,15 +271,25 @@ bool conf_can_update_initramfs(void)
 	return !access(program, X_OK);
 }
 
-int conf_update_initramfs(void)
+static int run_update(char *option)
 {
 	char *program HC_AUTOFREE = update_program();
 
 	/* It is missing inside the initramfs; "boot record" catches up later. */
 	if (!conf_is_for_boot() || !conf_can_update_initramfs())
 		return 0;
-	if (!system_run((char *[]){ program, NULL }))
+	if (!system_run((char *[]){ program, option, NULL }))
 		return hc_fail("the initramfs is out of date; mend the cause and run %s before you reboot",
 			       program);
 	return 0;
+}
+
+int conf_update_initramfs(void)
+{
+	return run_update(NULL);
+}
+
+int conf_rebuild_initramfs(void)
+{
+	return run_update("--always");
 }

@@ -81,6 +81,8 @@ int conf_remove(const char *name);
 /* Whether the part that updates the initramfs is installed. */
 bool conf_can_update_initramfs(void);
 int conf_update_initramfs(void);
+/* Even if the file has not changed, so that it gets the installed module and command. */
+int conf_rebuild_initramfs(void);
 
 /* The rest is about one line, and touches no file. */
 

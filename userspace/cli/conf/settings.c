@@ -119,6 +119,16 @@ bool settings_key_is_live(const char *key)
 	return !hc_config_set(&config, key, value, true, &why);
 }
 
+uint64_t settings_megabytes_option(const char *option, const char *value)
+{
+	uint64_t bytes = hc_size_option(option, value);
+
+	if (bytes < 1 << 20)
+		hc_bad_usage("--%s %s is only %s; add a unit, as in 512M or 64G", option, value,
+			     hc_size_text(bytes).text);
+	return bytes >> 20;
+}
+
 const char *settings_stale_option(const char *value)
 {
 	if (strcmp(value, "keep") && strcmp(value, "discard"))

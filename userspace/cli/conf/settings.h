@@ -44,6 +44,9 @@ bool settings_write_back(const struct settings *settings);
 /* Returns the value of --stale, or ends the program if that is no choice. */
 const char *settings_stale_option(const char *value);
 
+/* The size that --@option gives, in whole MiB, or the end of the program. */
+uint64_t settings_megabytes_option(const char *option, const char *value);
+
 /* Whether a message can change @key. */
 bool settings_key_is_live(const char *key);
 

@@ -290,6 +290,35 @@ void offline_list_dirty(struct offline *o, struct page_list *pages)
 			page_list_add(pages, found[i]);
 }
 
+bool offline_peek_pins(const struct device *cache, struct extents *pins)
+{
+	static const struct settings defaults;
+	struct hc_range range = { 0 };
+	struct hc_reason why;
+	struct offline o;
+
+	if (offline_open(&o, NULL, cache, &defaults, DISK_SHARED, &why))
+		return false;
+	while (hc_engine_next_pin(o.engine, range.sector + range.sectors, &range))
+		extents_add(pins, range.sector * HC_SECTOR_SIZE, range.sectors * HC_SECTOR_SIZE);
+	offline_close(&o);
+	return true;
+}
+
+int offline_upgrade(const struct device *cache)
+{
+	struct file_disk d;
+	struct hc_reason why;
+	int error = file_disk_open(&d, cache, DISK_WRITE | DISK_MAY_BE_READ_ONLY, &why);
+
+	if (!error && d.disk.read_only)
+		error = hc_refuse(&why, -EROFS, "%s is read-only", cache->path);
+	if (!error)
+		error = hc_cache_upgrade(&d.disk, &why);
+	file_disk_close(&d);
+	return error ? hc_fail("%s", why.text) : 0;
+}
+
 struct hc_text offline_uuid_text(const struct hc_identity *identity)
 {
 	struct hc_text uuid = { "" };

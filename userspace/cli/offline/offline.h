@@ -9,6 +9,7 @@
 #include "cli/conf/settings.h"
 #include "cli/offline/file-disk.h"
 #include "cli/offline/pages.h"
+#include "cli/system/extents.h"
 
 /* Flags of offline_open(), beside those of file_disk_open(). */
 #define OFFLINE_MAY_FORMAT	0x100
@@ -49,6 +50,12 @@ int offline_drain(struct offline *o);
 int offline_verify(struct offline *o, struct hc_damage *damage);
 
 void offline_list_dirty(struct offline *o, struct page_list *pages);
+
+/* Adds what is pinned on a cache that is not open to @pins. Returns false if it cannot be told. */
+bool offline_peek_pins(const struct device *cache, struct extents *pins);
+
+/* Turns a cache that is not in use into format 2. */
+int offline_upgrade(const struct device *cache);
 
 struct hc_text offline_uuid_text(const struct hc_identity *identity);
 

@@ -80,6 +80,15 @@ static size_t first_ending_after(const struct extents *extents, uint64_t offset)
 	return low;
 }
 
+void extents_truncate(struct extents *extents, uint64_t end)
+{
+	struct extents kept = { 0 };
+
+	extents_cut(extents, &(struct piece){ .length = end }, &kept);
+	extents_free(extents);
+	*extents = kept;
+}
+
 void extents_cut(const struct extents *extents, const struct piece *piece, struct extents *parts)
 {
 	uint64_t end = piece->start + piece->length;

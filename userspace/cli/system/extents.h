@@ -19,6 +19,8 @@ struct extents {
 void extents_add(struct extents *extents, uint64_t start, uint64_t length);
 /* Sorts them, and joins those that touch or overlap. */
 void extents_merge(struct extents *extents);
+/* Drops what lies from @end on. They must be merged. */
+void extents_truncate(struct extents *extents, uint64_t end);
 void extents_free(struct extents *extents);
 
 struct piece {

@@ -61,7 +61,7 @@ static int run_and_settle(struct dm_task *task)
 	return error;
 }
 
-bool mapper_has_target(void)
+static bool has_target_version(uint32_t major, uint32_t minor)
 {
 	struct dm_task *task HC_CLEANUP(destroy_task) = new_task(DM_DEVICE_LIST_VERSIONS, NULL);
 	const struct dm_versions *target;
@@ -73,7 +73,18 @@ bool mapper_has_target(void)
 	     target = (const void *)((const char *)target + target->next))
 		if (!target->next)
 			return false;
-	return true;
+	return target->version[0] > major ||
+	       (target->version[0] == major && target->version[1] >= minor);
+}
+
+bool mapper_has_target(void)
+{
+	return has_target_version(0, 0);
+}
+
+bool mapper_knows_format_2(void)
+{
+	return has_target_version(1, 2);
 }
 
 /* In steps, since the library's own create loses the constructor's errno. */

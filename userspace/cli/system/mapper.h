@@ -22,8 +22,9 @@ struct mapper_table {
 	bool read_only;
 };
 
-/* Loads dm-hybridcache if need be. Returns whether the kernel has the target. */
+/* These load dm-hybridcache if need be. The second is false too if the kernel has no target. */
 bool mapper_has_target(void);
+bool mapper_knows_format_2(void);
 
 int mapper_create(const char *name, const struct mapper_table *table);
 int mapper_create_with_uuid(const char *name, const char *uuid, const struct mapper_table *table);

@@ -177,6 +177,12 @@ struct settings managed_settings(const struct managed *m, const char *stale)
 	return settings;
 }
 
+void managed_add_format(struct settings *settings, const struct start_options *options)
+{
+	if (options->format)
+		settings_set_number(settings, "format", options->format);
+}
+
 bool managed_find_cache(const struct managed *m, struct device *cache, struct hc_reason *why)
 {
 	const char *uuid = m->conf.cache_uuid;
@@ -213,6 +219,9 @@ static int explain_refusal(const char *name, const struct device *origin,
 				 &why);
 
 	offline_close(&o);
+	if (!again && error == -EPROTONOSUPPORT)
+		return hc_fail("the kernel module is too old for the format of the cache of volume \"%s\"; install the one of this release, or use \"hybridcache drain\", which needs none",
+			       name);
 	if (!again)
 		return hc_fail("the kernel refused volume \"%s\" (%s); \"dmesg\" shows why", name,
 			       strerror(-error));
@@ -231,6 +240,9 @@ int managed_load(struct managed *m, const struct device *origin, const struct de
 	struct mapper_table table;
 	int error;
 
+	/* An older module does not know the key, and gives format 1 without it. */
+	if (options->format && mapper_knows_format_2())
+		managed_add_format(&settings, options);
 	volume_table(&table, origin, cache, &settings);
 	table.read_only = options->read_only;
 	error = volume_load(&m->live, &table);

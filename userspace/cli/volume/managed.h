@@ -47,11 +47,15 @@ bool managed_may_lack_data(const struct managed *m);
 
 struct start_options {
 	const char *stale;	/* "keep", "discard" or NULL */
+	unsigned int format;	/* for a blank cache; 0: the newest */
 	bool read_only;		/* nothing is written, not even to the file */
 	bool without_cache;
 	bool force;		/* without it even if it may be dirty */
 	bool fall_back;		/* to the origin alone, where that is safe */
 };
+
+/* Adds the format of @options, which is never recorded: an older release would refuse the key. */
+void managed_add_format(struct settings *settings, const struct start_options *options);
 
 /* Starts it, or gives an uncached one its cache back. */
 int managed_start(struct managed *m, const struct start_options *options);

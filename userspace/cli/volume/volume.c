@@ -195,7 +195,7 @@ int volume_find(const char *name, struct volume *volume)
 	return 0;
 }
 
-int volume_get(const char *name, struct volume *volume)
+int volume_get_running(const char *name, struct volume *volume)
 {
 	struct conf conf HC_CLEANUP(conf_free) = { 0 };
 
@@ -204,11 +204,16 @@ int volume_get(const char *name, struct volume *volume)
 	if (volume->uncached)
 		return hc_fail("volume \"%s\" runs uncached", name);
 	if (volume->number)
-		return volume_need_writable(volume);
+		return 0;
 	if (!conf_load(&conf) && conf_find(&conf, name))
 		return hc_fail("volume \"%s\" is stopped; run \"hybridcache start %s\" first", name,
 			       name);
 	return volume_unknown(name);
+}
+
+int volume_get(const char *name, struct volume *volume)
+{
+	return volume_get_running(name, volume) ?: volume_need_writable(volume);
 }
 
 int volume_need_writable(const struct volume *volume)
@@ -222,6 +227,34 @@ int volume_need_origin(const struct volume *volume)
 		return 0;
 	return hc_fail("the origin of volume \"%s\", %s, is missing; connect it, and run \"hybridcache start %s\"",
 		       volume->name, volume->origin_name, volume->name);
+}
+
+unsigned int volume_format(const struct volume *volume)
+{
+	/* A module that does not tell knows only the first. */
+	return volume->cache.number ? volume_number(volume, "format_version") ?: 1 : 0;
+}
+
+int volume_need_new_module(const struct volume *volume, const char *verb)
+{
+	if (!volume->cache.number)
+		return hc_fail("volume \"%s\" has no cache", volume->name);
+	if (!volume_attribute(volume, "format_version").text[0])
+		return hc_fail("the kernel module that runs volume \"%s\" is too old to %s; install the one of this release, and reboot",
+			       volume->name, verb);
+	return 0;
+}
+
+int volume_need_format_2(const struct volume *volume, const char *verb)
+{
+	char *name HC_AUTOFREE = hc_shell_word(volume->name);
+
+	if (volume_need_new_module(volume, verb))
+		return HC_EXIT_FAILED;
+	if (volume_format(volume) < 2)
+		return hc_fail("the cache of volume \"%s\" has format 1; to %s, first run \"hybridcache upgrade %s\"",
+			       volume->name, verb, name);
+	return 0;
 }
 
 static const char *listed_name(const void *names, unsigned int i)
@@ -306,14 +339,15 @@ static int report(const struct volume *volume, int error)
 
 int volume_message(const struct volume *volume, const char *fmt, ...)
 {
-	char message[128];
+	char *message HC_AUTOFREE = NULL;
 	va_list args;
 	int error;
 
 	va_start(args, fmt);
-	vsnprintf(message, sizeof(message), fmt, args);
+	if (vasprintf(&message, fmt, args) < 0)
+		message = NULL;
 	va_end(args);
-	error = mapper_message(volume->name, message, NULL);
+	error = mapper_message(volume->name, hc_must(message), NULL);
 	return error ? report(volume, error) : 0;
 }
 
@@ -373,7 +407,8 @@ int volume_drain(const struct volume *volume)
 	return error ? report(volume, error) : 0;
 }
 
-int volume_list_pages(const struct volume *volume, const char *list, struct page_list *pages)
+int volume_walk_list(const struct volume *volume, const char *list,
+		     void (*take)(char *entry, void *context), void *context)
 {
 	char cursor[32] = "0";
 
@@ -382,16 +417,27 @@ int volume_list_pages(const struct volume *volume, const char *list, struct page
 		char *reply HC_AUTOFREE = NULL;
 		int error = mapper_message(volume->name, message, &reply);
 		char *rest = reply;
-		uint64_t page;
 
 		if (error)
 			return report(volume, error);
 		COPY_TEXT(cursor, strsep(&rest, "\n"));
 		while (rest)
-			if (hc_parse_number(strsep(&rest, "\n"), &page))
-				page_list_add(pages, page);
+			take(strsep(&rest, "\n"), context);
 	}
 	return 0;
+}
+
+static void take_page(char *entry, void *pages)
+{
+	uint64_t page;
+
+	if (hc_parse_number(entry, &page))
+		page_list_add(pages, page);
+}
+
+int volume_list_pages(const struct volume *volume, const char *list, struct page_list *pages)
+{
+	return volume_walk_list(volume, list, take_page, pages);
 }
 
 /* Devices go by their numbers, so no path of the user's gets into a table. */

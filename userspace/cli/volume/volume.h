@@ -63,13 +63,25 @@ char *volume_name_of(const char *word);
 /* Succeeds, with number 0, if no device has the name; fails if another kind of device has. */
 int volume_find(const char *name, struct volume *volume);
 
-/* Fails unless it is running with the target, and may be written. */
+/* Fails unless it is running with the target. */
+int volume_get_running(const char *name, struct volume *volume);
+
+/* The same, and it must be one that may be written. */
 int volume_get(const char *name, struct volume *volume);
 
 int volume_need_writable(const struct volume *volume);
 
 /* Fails with advice if its origin is unplugged. */
 int volume_need_origin(const struct volume *volume);
+
+/* Of its cache; 0 if it has none. */
+unsigned int volume_format(const struct volume *volume);
+
+/* Fails with advice unless it has a cache, and a module that knows format 2 and so can @verb. */
+int volume_need_new_module(const struct volume *volume, const char *verb);
+
+/* The same, and the cache must have that format. */
+int volume_need_format_2(const struct volume *volume, const char *verb);
 
 /* Fails, suggesting a name that does exist. */
 int volume_unknown(const char *name);
@@ -89,6 +101,10 @@ HC_PRINTF(2, 3) int volume_message(const struct volume *volume, const char *fmt,
 
 /* Shows its progress, and fails if the user interrupts it. */
 int volume_drain(const struct volume *volume);
+
+/* Sends the message @list until it has replied "end", and hands each entry to @take. */
+int volume_walk_list(const struct volume *volume, const char *list,
+		     void (*take)(char *entry, void *context), void *context);
 
 /* @list is the message: list_dirty or list_lost. */
 int volume_list_pages(const struct volume *volume, const char *list, struct page_list *pages);
