@@ -2,16 +2,16 @@
 /*
  * Choosing the segments that reclaim frees.
  *
- * FaCE takes them first in, first out. Otherwise it is the unit that costs least: in
- * pages that would be copied, and in unread ones that would leave before their time.
- * So a segment stays where it is for as long as it is useful. Its pages lose a chance
- * with each lap that the log makes, as they would by being carried.
+ * FaCE takes them first in, first out, and the SSD likes that best: what was written
+ * together is freed together, so that it has nothing to copy itself. But a unit that
+ * is nearly all worth keeping would be copied for next to no room. It is passed over,
+ * and its pages lose a chance with each lap of the log, as they would by being carried.
  */
 
 #include "engine/mover/internal.h"
 
-/* Costs are in these parts of a page. */
-#define WHOLE		256
+/* A unit is passed over if the average one gives this many times as much room. */
+#define POOR_YIELD	4
 
 /* Young segments cannot be freed. They are this share of the cache, or less if it is tight. */
 #define LOG_SHARE	16
@@ -42,19 +42,14 @@ static u32 log_length(const struct hc_mover *m)
 			     TIGHT_LOG_SHARE : LOG_SHARE), m->g->segment_blocks);
 }
 
-/*
- * An unread page is worth as much of a lap as it has left. But where dirty pages
- * need the room, most such pages have only been written, and are worth nothing.
- */
-static u32 cost_of(const struct hc_mover *m, u32 unit, u32 unread_worth)
+/* The room that freeing a segment gives, if @nr of them have these counts. */
+static u32 yield_of(const struct hc_mover *m, u32 dirty, u32 read, u32 nr)
 {
-	const struct hc_unit_counts *c = &hc_index_units(m->index)[unit];
-	const struct hc_unit *u = &hc_log_units(m->log)[unit];
-	u32 lap = m->g->log_blocks, left = lap - min_t(u64, hc_log_head(m->log) - u->lsn, lap);
-	u32 stay = c->dirty + c->read;
+	/* Once the working set has moved, having been read says nothing. */
+	bool outdated = m->reclaim.outdated > hc_index_turns(m->index)->queued;
+	u32 pages = m->g->record_blocks - 1;
 
-	return (stay * WHOLE + (c->live - stay) * (left / (lap / WHOLE + 1) * unread_worth / WHOLE)) /
-	       u->nr_full;
+	return pages - min((dirty + (outdated ? 0 : read)) / nr, pages);
 }
 
 static bool can_free(const struct hc_unit *u, u64 horizon)
@@ -63,18 +58,17 @@ static bool can_free(const struct hc_unit *u, u64 horizon)
 }
 
 /* Returns NO_UNIT if none can be freed, or if one has to be aged first. */
-static u32 cheapest_unit(struct hc_mover *m)
+static u32 next_unit(struct hc_mover *m)
 {
 	const struct hc_unit_counts *counts = hc_index_units(m->index);
 	const struct hc_unit *units = hc_log_units(m->log);
 	u64 head = hc_log_head(m->log), horizon = hc_log_horizon(m->log);
-	u32 i, limit = hc_dirty_limit(m) + 1, best = NO_UNIT, least = 0;
-	u32 worth = div_u64((u64)(limit - min(m->slots->dirty, limit)) * WHOLE, limit);
-	bool outdated = m->reclaim.outdated > hc_index_turns(m->index)->queued;
+	u32 average = yield_of(m, m->slots->dirty, m->slots->read, hc_log_limit(m->log));
 	struct hc_victims_choice *v = &m->victims;
+	u32 i, best = NO_UNIT, most = 0;
 
 	for (i = 0; i < hc_geometry_units(m->g); i++) {
-		u32 cost;
+		u32 yield;
 
 		if (counts[i].read && head - max(v->aged[i], units[i].lsn) >= m->g->log_blocks) {
 			v->aged[i] = head;
@@ -84,11 +78,11 @@ static u32 cheapest_unit(struct hc_mover *m)
 		}
 		if (!can_free(&units[i], horizon))
 			continue;
-		/* Once the working set has moved, having been read says nothing. */
-		cost = outdated ? counts[i].dirty / units[i].nr_full : cost_of(m, i, worth);
-		if (best == NO_UNIT || cost < least || (cost == least && units[i].lsn < units[best].lsn)) {
+		yield = min(yield_of(m, counts[i].dirty, counts[i].read, units[i].nr_full),
+			    average / POOR_YIELD + 1);
+		if (best == NO_UNIT || yield > most || (yield == most && units[i].lsn < units[best].lsn)) {
 			best = i;
-			least = cost;
+			most = yield;
 		}
 	}
 	return best;
@@ -123,7 +117,7 @@ static bool doom_beyond_limit(struct hc_mover *m, bool wants_room)
 /* Returns false if there is nothing to doom. */
 static bool doom_for_room(struct hc_mover *m)
 {
-	u32 unit = hc_victims_by_worth(m) ? cheapest_unit(m) : NO_UNIT;
+	u32 unit = hc_victims_by_worth(m) ? next_unit(m) : NO_UNIT;
 
 	if (unit != NO_UNIT)
 		hc_log_doom_unit(m->log, unit, 0);
