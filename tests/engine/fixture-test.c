@@ -12,12 +12,15 @@
 
 struct fixture {
 	const char *path;
+	u32 format;
 	u64 cached_pages;
 	u64 dirty_pages;
+	u64 pinned_pages;
 };
 
 static const struct fixture fixtures[] = {
-	{ "tests/engine/fixtures/version-1.tar.xz", 102, 60 },
+	{ "tests/engine/fixtures/version-1.tar.xz", 1, 102, 60, 0 },
+	{ "tests/engine/fixtures/version-2.tar.xz", 2, 214, 60, 128 },
 };
 
 static void describe(const struct fixture *f, char *text)
@@ -86,6 +89,7 @@ static void it_opens_whole_and_drains(struct kunit *test)
 
 	hc_engine_resume(v->engine);
 	KUNIT_EXPECT_EQ(test, volume_stats(v).dirty_pages, f->dirty_pages);
+	KUNIT_EXPECT_EQ(test, volume_stats(v).pinned_pages, f->pinned_pages);
 	KUNIT_EXPECT_EQ(test, volume_origin_lacks(v), f->dirty_pages);
 	KUNIT_EXPECT_EQ(test, volume_differences(v, &v->expected), 0);
 
@@ -93,10 +97,33 @@ static void it_opens_whole_and_drains(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, volume_origin_lacks(v), 0);
 }
 
+static void it_keeps_its_format_until_it_is_upgraded(struct kunit *test)
+{
+	const struct fixture *f = test->param_value;
+	struct volume *v = test->priv;
+
+	v->config.placement = &hc_placement_adaptive;
+	KUNIT_ASSERT_EQ(test, volume_start(v), 0);
+	volume_stop(v);
+	KUNIT_EXPECT_EQ(test, volume_super(v).version, f->format);
+
+	KUNIT_ASSERT_EQ(test, volume_start(v), 0);
+	KUNIT_ASSERT_EQ(test, hc_engine_upgrade(v->engine, &v->why), 0);
+	volume_crash(v);
+	KUNIT_EXPECT_EQ(test, volume_super(v).version, HC_FORMAT_POOL);
+
+	KUNIT_ASSERT_EQ(test, volume_start(v), 0);
+	KUNIT_EXPECT_EQ(test, volume_stats(v).cached_pages, f->cached_pages);
+	KUNIT_EXPECT_EQ(test, volume_stats(v).dirty_pages, f->dirty_pages);
+	KUNIT_EXPECT_EQ(test, volume_differences(v, &v->expected), 0);
+}
+
 static void its_wear_is_taken_from_the_length_of_its_log(struct kunit *test)
 {
 	struct volume *v = test->priv;
 
+	if (volume_super(v).has_wear)
+		kunit_skip(test, "it has counted its wear");
 	KUNIT_ASSERT_EQ(test, volume_open(v), 0);
 	KUNIT_EXPECT_GT(test, hc_log_head(v->engine->log), 0);
 	KUNIT_EXPECT_EQ(test, volume_stats(v).cache_life_write_bytes,
@@ -106,6 +133,7 @@ static void its_wear_is_taken_from_the_length_of_its_log(struct kunit *test)
 
 static struct kunit_case cases[] = {
 	KUNIT_CASE_PARAM(it_opens_whole_and_drains, fixture_gen_params),
+	KUNIT_CASE_PARAM(it_keeps_its_format_until_it_is_upgraded, fixture_gen_params),
 	KUNIT_CASE_PARAM(its_wear_is_taken_from_the_length_of_its_log, fixture_gen_params),
 	{}
 };

@@ -11,6 +11,7 @@
 #include "volume.h"
 
 #define ORIGIN_PAGES	24
+#define NR_KEPT		18
 #define SEGMENT_PAGES	8
 #define LOG_START	(HC_LABEL_BYTES / HC_PAGE_SIZE)
 #define CACHE_PAGES	(LOG_START + 16 * SEGMENT_PAGES)
@@ -24,9 +25,9 @@ enum action {
 	NR_ACTIONS
 };
 
-/* The input's first byte chooses the key "stale"; these follow. */
+/* The input's first byte chooses the format and the key "stale"; these follow. */
 struct edit {
-	u8 target;	/* a superblock, both, a header or a summary */
+	u8 target;	/* a superblock, both, an annex, a header or a summary */
 	u8 action;
 	u8 offset;
 	u8 value;
@@ -34,37 +35,62 @@ struct edit {
 
 struct fuzz_outcomes fuzz_outcomes;
 
-static struct volume base;
-static u64 targets[CACHE_PAGES];	/* sectors */
-static u32 nr_targets;
+struct base {
+	struct volume volume;
+	u64 targets[CACHE_PAGES];	/* sectors */
+	u32 nr_targets;
+};
 
-static void make_base(void)
+static struct base bases[HC_FORMAT_POOL];
+
+/* Pinned pages fill a segment, which the tail passes. */
+static void keep_a_segment(struct volume *v)
 {
+	struct hc_range pin = { .sector = sector_of(ORIGIN_PAGES), .sectors = sector_of(NR_KEPT) };
+	static u8 data[NR_KEPT * HC_PAGE_SIZE];
+	u32 i;
+
+	BUG_ON(hc_engine_pin(v->engine, &pin, 1, true, &v->why));
+	BUG_ON(volume_request(v, HC_OP_WRITE, pin.sector, pin.sectors, data));
+	for (i = 0; i < 100; i++) {
+		BUG_ON(volume_write_page(v, 0));
+		BUG_ON(volume_compare(v, ORIGIN_PAGES + i % NR_KEPT, &v->expected));
+	}
+}
+
+static void make_base(struct base *base, u32 format)
+{
+	struct volume *v = &base->volume;
 	u64 i;
 
-	volume_init(&base, ORIGIN_PAGES, CACHE_PAGES);
-	base.config.segment_pages = SEGMENT_PAGES;
-	base.config.buffer_pages = 2;
-	base.config.spare_frames = 8;
-	BUG_ON(volume_start(&base));
+	volume_init(v, ORIGIN_PAGES + NR_KEPT, CACHE_PAGES);
+	v->config.format = format;
+	v->config.placement = format == HC_FORMAT_POOL ? &hc_placement_adaptive : v->config.placement;
+	v->config.segment_pages = SEGMENT_PAGES;
+	v->config.buffer_pages = 2;
+	v->config.spare_frames = 8;
+	BUG_ON(volume_start(v));
+	if (format == HC_FORMAT_POOL)
+		keep_a_segment(v);
 
 	for (i = 0; i < 60; i++) {
 		u64 sector = sector_of(i * 7 % ORIGIN_PAGES);
 
 		if (i == 45)
-			BUG_ON(hc_engine_drain(base.engine, &base.why));
+			BUG_ON(hc_engine_drain(v->engine, &v->why));
 		if (i % 5 == 3)
-			BUG_ON(volume_request(&base, HC_OP_DISCARD, sector, HC_PAGE_SECTORS, NULL));
-		BUG_ON(i % 4 ? volume_write(&base, sector, i % 3 ? HC_PAGE_SECTORS : 3) :
-			       volume_warm(&base, sector / HC_PAGE_SECTORS));
+			BUG_ON(volume_request(v, HC_OP_DISCARD, sector, HC_PAGE_SECTORS, NULL));
+		BUG_ON(i % 4 ? volume_write(v, sector, i % 3 ? HC_PAGE_SECTORS : 3) :
+			       volume_warm(v, sector / HC_PAGE_SECTORS));
 	}
-	volume_crash(&base);
+	volume_crash(v);
+	BUG_ON(format == HC_FORMAT_POOL && !volume_super(v).annexes[HC_ANNEX_CHAIN].nr);
 
 	for (i = 0; i < CACHE_PAGES; i++) {
-		u64 magic = base.cache.blocks[i] ? le64_to_cpu(*(__le64 *)base.cache.blocks[i]) : 0;
+		u64 magic = v->cache.blocks[i] ? le64_to_cpu(*(__le64 *)v->cache.blocks[i]) : 0;
 
 		if (magic == HC_SUPER_MAGIC || magic == HC_RECORD_MAGIC || magic == HC_SUMMARY_MAGIC)
-			targets[nr_targets++] = sector_of(i);
+			base->targets[base->nr_targets++] = sector_of(i);
 	}
 }
 
@@ -79,7 +105,7 @@ static void fix_checksum(u8 *block, bool super)
 	header->crc = cpu_to_le32(hc_checksum(block + start, end - start));
 }
 
-static void apply(struct disk *cache, u64 sector, const struct edit *edit)
+static void apply(const struct base *base, struct disk *cache, u64 sector, const struct edit *edit)
 {
 	u8 *block = disk_at(cache, sector);
 
@@ -99,11 +125,37 @@ static void apply(struct disk *cache, u64 sector, const struct edit *edit)
 	case COPY_ANOTHER:
 		/* From the offset on, so that it can be the entries alone. */
 		memmove(block + edit->offset,
-			disk_at(cache, targets[edit->value % nr_targets]) + edit->offset,
+			disk_at(cache, base->targets[edit->value % base->nr_targets]) + edit->offset,
 			HC_SECTOR_SIZE - edit->offset);
 		break;
 	}
 	fix_checksum(block, sector < sector_of(LOG_START));
+}
+
+static void edit_annex(struct disk *cache, u32 copy, const struct edit *edit)
+{
+	struct hc_disk_super *super = (void *)disk_at(cache, sector_of(HC_SUPER_BLOCK(copy)));
+	u32 annex = edit->action % HC_NR_ANNEXES;
+	u8 *block = disk_at(cache, sector_of(HC_ANNEX_BLOCK(copy, annex)));
+
+	block[edit->offset % 64] = edit->value;
+	super->annexes[annex].crc = cpu_to_le32(hc_checksum(block, HC_PAGE_SIZE));
+	fix_checksum((u8 *)super, true);
+}
+
+/* A quarter of the edits go to both copies of the label, since either stands in for the other. */
+static void edit_cache(const struct base *base, struct disk *cache, const struct edit *edit)
+{
+	u32 copy;
+
+	if (edit->target >= 64)
+		apply(base, cache, base->targets[edit->target % base->nr_targets], edit);
+	for (copy = 0; edit->target < 64 && copy < HC_NR_SUPERS; copy++) {
+		if (edit->target < 16)
+			edit_annex(cache, copy, edit);
+		else
+			apply(base, cache, base->targets[copy], edit);
+	}
 }
 
 static void use(struct volume *v)
@@ -127,27 +179,22 @@ static void use(struct volume *v)
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {
 	const struct edit *edit;
+	struct base *base;
 	struct volume v;
-	u32 copy;
 
-	if (!nr_targets)
-		make_base();
 	if (!size)
 		return 0;
+	base = &bases[data[0] % ARRAY_SIZE(bases)];
+	if (!base->nr_targets)
+		make_base(base, HC_FORMAT_RING + (base - bases));
 
-	v = base;
-	disk_clone(&v.origin, &base.origin);
-	disk_clone(&v.cache, &base.cache);
-	disk_clone(&v.expected, &base.expected);
-	v.config.stale = data[0] % (HC_STALE_DISCARD + 1);
-
-	/* A quarter of the edits go to both superblocks, since either stands in for the other. */
-	for (edit = (const void *)&data[1]; (const u8 *)(edit + 1) <= data + size; edit++) {
-		if (edit->target >= 64)
-			apply(&v.cache, targets[edit->target % nr_targets], edit);
-		for (copy = 0; edit->target < 64 && copy < HC_NR_SUPERS; copy++)
-			apply(&v.cache, targets[copy], edit);
-	}
+	v = base->volume;
+	disk_clone(&v.origin, &base->volume.origin);
+	disk_clone(&v.cache, &base->volume.cache);
+	disk_clone(&v.expected, &base->volume.expected);
+	v.config.stale = data[0] / ARRAY_SIZE(bases) % (HC_STALE_DISCARD + 1);
+	for (edit = (const void *)&data[1]; (const u8 *)(edit + 1) <= data + size; edit++)
+		edit_cache(base, &v.cache, edit);
 
 	if (volume_open(&v)) {
 		BUG_ON(!v.why.text[0] || v.origin.changes || v.cache.changes);

@@ -177,7 +177,7 @@ static void a_page_that_is_reused_for_data_is_not_kept(struct kunit *test)
 {
 	pass(test, HC_OP_WRITE, HC_HINT_METADATA, FIRST, NR, 1);
 	pass(test, HC_OP_WRITE, HC_HINT_NONE, FIRST, NR, 1);
-	flood(test, 2);
+	flood(test, 3);
 	KUNIT_EXPECT_GE(test, count_uncached(test, FIRST, NR), NR - BUFFER_PAGES);
 }
 

@@ -10,7 +10,7 @@
 
 #include "volume.h"
 
-#define ORIGIN_PAGES	384
+#define ORIGIN_PAGES	512
 
 static void must(int error)
 {
@@ -29,12 +29,26 @@ static void set_mode(struct volume *v, enum hc_mode mode)
 	must(hc_engine_configure(v->engine, &v->config, 0, &v->why));
 }
 
-/* Zeroes compress well. What follows runs over the end of the ring. */
+/* These fill a segment, which then stays where it is. They are pinned too. */
+static void write_kept_pages(struct volume *v)
+{
+	struct hc_range pin = { .sector = sector_of(384), .sectors = sector_of(128) };
+	static u8 data[128 * HC_PAGE_SIZE];
+	u32 i;
+
+	for (i = 0; i < 128; i++)
+		data[i * HC_PAGE_SIZE] = i + 1;
+	must(hc_engine_pin(v->engine, &pin, 1, true, &v->why));
+	must(volume_request(v, HC_OP_WRITE, pin.sector, pin.sectors, data));
+}
+
+/* Zeroes compress well. */
 static void use_up_a_lap(struct volume *v)
 {
 	static u8 zeroes[16 * HC_PAGE_SIZE];
+	u64 end = hc_log_head(v->engine->log) + hc_log_geometry(v->engine->log)->log_blocks;
 
-	while (hc_log_head(v->engine->log) < hc_log_geometry(v->engine->log)->log_blocks - 150)
+	while (hc_log_head(v->engine->log) < end)
 		must(volume_request(v, HC_OP_WRITE, sector_of(368), sector_of(16), zeroes));
 }
 
@@ -58,6 +72,12 @@ static void fill(struct volume *v)
 		must(volume_write_page(v, page));
 	for (page = 320; page < 330; page++)
 		must(volume_write(v, sector_of(page) + page % 7, 2));
+
+	/* One mark for a range, which then reads as the origin. */
+	must(volume_request(v, HC_OP_DISCARD, sector_of(368), sector_of(16), NULL));
+	for (page = 368; page < 384; page++)
+		memcpy(disk_at(&v->expected, sector_of(page)), disk_at(&v->origin, sector_of(page)),
+		       HC_PAGE_SIZE);
 
 	/* Another epoch, and a tail that the superblock does not vouch for. */
 	restart(v);
@@ -83,10 +103,14 @@ int main(void)
 {
 	struct volume v;
 
-	volume_init(&v, ORIGIN_PAGES, HC_MIN_CACHE_BLOCKS);
+	volume_init_adaptive(&v, ORIGIN_PAGES, HC_MIN_CACHE_BLOCKS);
 	v.config.generation = 1;
+	v.config.writeback_delay_s = 3600;
 	must(volume_start(&v));
+	write_kept_pages(&v);
 	use_up_a_lap(&v);
+	use_up_a_lap(&v);
+	BUG_ON(volume_lsn(&v, 450) >= volume_super(&v).tail);
 	fill(&v);
 	printf("%llu pages cached, %llu dirty\n", volume_stats(&v).cached_pages,
 	       volume_stats(&v).dirty_pages);

@@ -22,7 +22,7 @@ static void read_all(struct kunit *test, struct volume *v)
 		KUNIT_ASSERT_EQ(test, volume_compare(v, FIRST_READ + i, &v->expected), 0);
 }
 
-/* Every page on the cache has earned its stay, so carrying them all would free nothing. */
+/* Every page in the ring has earned its stay, so carrying them all would free nothing. */
 static void commit_into_a_hot_cache(struct kunit *test, const struct hc_placement_type *placement)
 {
 	u64 most = 0, carried = 0;
@@ -32,6 +32,7 @@ static void commit_into_a_hot_cache(struct kunit *test, const struct hc_placemen
 	volume_init(&v, ORIGIN_PAGES, CACHE_PAGES);
 	v.config.placement = placement;
 	v.config.spare_frames = 0;
+	v.config.format = HC_FORMAT_RING;
 	KUNIT_ASSERT_EQ(test, volume_start(&v), 0);
 	read_all(test, &v);
 	read_all(test, &v);

@@ -259,3 +259,16 @@ u64 volume_sector(struct volume *v, u64 page)
 {
 	return hc_position_sector(hc_log_geometry(v->engine->log), volume_position(v, page));
 }
+
+struct hc_super volume_super(struct volume *v)
+{
+	struct hc_super super;
+
+	BUG_ON(hc_super_decode(disk_at(&v->cache, 0), &super));
+	return super;
+}
+
+bool volume_caches(struct volume *v, u64 page)
+{
+	return hc_slot_live(hc_index_find_live(v->engine->index, page));
+}

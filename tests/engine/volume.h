@@ -69,6 +69,9 @@ u64 volume_differences(struct volume *v, struct disk *disk);
 u64 volume_origin_lacks(struct volume *v);
 
 struct hc_stats volume_stats(struct volume *v);
+/* The first superblock, as it stands on the cache. */
+struct hc_super volume_super(struct volume *v);
+bool volume_caches(struct volume *v, u64 page);
 /* Where the page's slot lies. It must have one. */
 u32 volume_position(struct volume *v, u64 page);
 u64 volume_lsn(struct volume *v, u64 page);

@@ -270,6 +270,7 @@ void hc_reclaim_step(struct hc_mover *m)
 	struct hc_reclaim *r = &m->reclaim;
 	u64 new_pages = hc_group_new_pages(m->transfer);
 	bool due, wedged;
+
 	r->credit = min_t(s64, r->credit + (new_pages - r->new_pages) * CREDIT_PER_PAGE,
 			  m->g->log_blocks);
 	r->new_pages = new_pages;
