@@ -110,7 +110,7 @@ void disks_init(struct disks *d, u64 blocks, enum cache_contents contents, u32 d
 			   .volume_sectors = ORIGIN_FACTOR * sectors, .origin_block_sectors = 1,
 			   .print_crc = hc_blocks_checksum(print, HC_PRINT_BLOCKS) },
 	};
-	hc_geometry_choose(&d->super.geometry, blocks);
+	hc_geometry_choose(&d->super.geometry, blocks, 0);
 	segments = g->nr_segments - hc_log_target_room(g) - 1;
 	d->head = (u64)segments * g->segment_blocks;
 	d->nr_pages = (u64)segments * slots_in_segment(g);

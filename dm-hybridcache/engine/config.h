@@ -22,6 +22,8 @@ enum hc_stale {
 	HC_STALE_DISCARD,	/* give them up; accepts any origin */
 };
 
+#define HC_MAX_SHARES	64
+
 struct hc_config {
 	enum hc_mode mode;
 	const struct hc_placement_type *placement;
@@ -35,12 +37,15 @@ struct hc_config {
 	u32 cache_discard;	/* discard free segments */
 	u32 writeback_delay_s;	/* how long write-back leaves an unused origin alone */
 	u32 wear_gb_per_day;	/* of 10^9 bytes, written to the cache; 0: no limit */
+	u32 share_min_percent;	/* of a shared cache */
+	u32 share_max_percent;	/* this one wins */
 
 	/* These count when a cache is opened, so no message sets them. */
 	u64 generation;		/* 0: not checked */
 	enum hc_stale stale;
 	u32 cache_mb;		/* how much of a blank cache to format; 0: all */
 	u32 format;		/* that a blank cache is given */
+	u32 share;		/* the volume's number on a shared cache; 0: it is not shared */
 	/* No keys: they let simulations run very small volumes. 0: the default. */
 	u32 buffer_pages;
 	u32 spare_frames;	/* at least 8 */

@@ -43,6 +43,10 @@ struct hc_io {
 
 	/* The disk's own, between submit() and the end. */
 	struct list_head link;
+	struct {
+		u64 sector;
+		void (*end)(struct hc_io *io);
+	} above;		/* kept by a disk that passes it on to another */
 
 	/* The disk sets @error and calls @end, once, in any context. */
 	int error;
@@ -65,6 +69,10 @@ struct hc_disk {
 	/* A RAID's full stripe, or 0; and the first sector at which one begins. */
 	u32 stripe_sectors;
 	u32 stripe_offset;
+
+	/* For a share, or 0: no I/O crosses an extent's end, and a new cache has such segments. */
+	u32 extent_sectors;
+	u32 segment_blocks;
 
 	/* Called with no lock held. It may sleep, and may end the I/O at once. */
 	void (*submit)(struct hc_disk *disk, struct hc_io *io);

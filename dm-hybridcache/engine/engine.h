@@ -184,6 +184,9 @@ int hc_engine_upgrade(struct hc_engine *e, struct hc_reason *why);
  */
 int hc_engine_vacate(struct hc_engine *e, u32 mb, struct hc_reason *why);
 
+/* The same without waiting: it returns -EINPROGRESS until it is done. With 0, all is used again. */
+int hc_engine_try_vacate(struct hc_engine *e, u32 mb, struct hc_reason *why);
+
 /* The cache takes the first @mb MiB of its disk, or all if that is 0. Vacate it to shrink it. */
 int hc_engine_resize_cache(struct hc_engine *e, u32 mb, u64 ram_limit, struct hc_reason *why);
 
@@ -230,8 +233,8 @@ void hc_engine_identity(struct hc_engine *e, struct hc_identity *identity);
 u64 hc_engine_ram_estimate(const struct hc_config *config, u64 cache_sectors);
 
 /*
- * Reads the superblocks alone. Returns -ENODATA for a blank device and
- * -EMEDIUMTYPE for one that holds something else.
+ * Reads the superblocks alone. Returns -ENODATA for a blank device, -EUSERS for
+ * a shared cache, and -EMEDIUMTYPE for one that holds something else.
  */
 int hc_cache_identify(struct hc_disk *cache, struct hc_identity *identity,
 		      struct hc_reason *why);

@@ -17,6 +17,7 @@
  *	pin <sector> <sectors> ...
  *	unpin <sector> <sectors> ...
  *	list_pins <cursor>
+ *	forget_share <number>
  */
 #include <linux/slab.h>
 
@@ -32,7 +33,7 @@ static int set_keys(struct hc_volume *v, unsigned int argc, char **argv, struct 
 
 	if (!argc || argc % 2)
 		return hc_refuse(why, -EINVAL,
-				 "\"%.32s\" is no message; send <key> <value>, drain, warm, list_dirty, list_lost, scrub, stop_scrub, hold_writes, release_writes, upgrade, vacate, resize_cache, pin, unpin or list_pins",
+				 "\"%.32s\" is no message; send <key> <value>, drain, warm, list_dirty, list_lost, scrub, stop_scrub, hold_writes, release_writes, upgrade, vacate, resize_cache, pin, unpin, list_pins or forget_share",
 				 argc ? argv[argc - 1] : "");
 
 	hc_volume_lock(v);
@@ -172,6 +173,10 @@ int hc_message(struct dm_target *ti, unsigned int argc, char **argv, char *resul
 		hc_release_writes(v);
 	else if (!strcmp(word, "upgrade") && argc == 1)
 		r = change_cache(ti, upgrade, argc, argv, &why);
+	else if ((!strcmp(word, "vacate") || !strcmp(word, "resize_cache")) && v->sharing.number)
+		r = hc_refuse(&why, -EINVAL, "a share has no fixed size; set share_min_percent or share_max_percent");
+	else if (!strcmp(word, "forget_share"))
+		r = change_cache(ti, hc_sharing_forget, argc, argv, &why);
 	else if (!strcmp(word, "vacate"))
 		r = empty_end(ti, argc, argv, &why);
 	else if (!strcmp(word, "resize_cache"))

@@ -25,10 +25,22 @@ static bool uses(const struct hc_volume *v, dev_t dev)
 	return dev && (v->origin.dev == dev || v->cache.dev == dev);
 }
 
+static bool have_different_shares(const struct hc_volume *v, const struct hc_volume *other)
+{
+	return v->cache.dev == other->cache.dev && v->sharing.number && other->sharing.number &&
+	       v->sharing.number != other->sharing.number;
+}
+
+static bool has_same_disks(const struct hc_volume *v, const struct hc_volume *other)
+{
+	return other->origin.dev == v->origin.dev && other->cache.dev == v->cache.dev &&
+	       other->sharing.number == v->sharing.number && other->read_only == v->read_only;
+}
+
 /* Returns a disk of @v that @other has too. A reload may give the origin another cache. */
 static const struct hc_bdev *shared_disk(const struct hc_volume *v, const struct hc_volume *other)
 {
-	if (uses(other, v->cache.dev))
+	if (uses(other, v->cache.dev) && !have_different_shares(v, other))
 		return &v->cache;
 	if (v->md == other->md ? other->cache.dev == v->origin.dev : uses(other, v->origin.dev))
 		return &v->origin;
@@ -86,8 +98,7 @@ struct hc_volume *hc_register_join(struct hc_volume *v, struct hc_reason *why)
 	list_for_each_entry(other, &volumes, link) {
 		if (other->md != v->md)
 			r = r ?: check_disks_are_free(v, other, why);
-		else if (other->started && other->origin.dev == v->origin.dev &&
-			 other->cache.dev == v->cache.dev && other->read_only == v->read_only)
+		else if (other->started && has_same_disks(v, other))
 			joined = other;
 		else
 			r = r ?: check_replacement(v, other, why);
@@ -171,6 +182,7 @@ static int on_reboot(struct notifier_block *block, unsigned long event, void *un
 		if (!v->engine)
 			continue;
 		hc_volume_lock(v);
+		hc_sharing_run(v, false);
 		hc_engine_shutdown(v->engine);
 		hc_volume_unlock(v);
 		may_have_arrays |= v->origin.stacked || v->cache.stacked;

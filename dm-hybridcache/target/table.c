@@ -54,8 +54,10 @@ int hc_table_parse(struct dm_target *ti, unsigned int argc, char **argv, struct 
 	hc_config_init(&instance->config);
 	r = parse_keys(&instance->config, argc - 2, argv + 2, why) ?:
 	    open_device(ti, "origin", argv[0], &instance->origin, why);
-	if (r || !strcmp(argv[1], "-"))
+	if (r)
 		return r;
+	if (!strcmp(argv[1], "-"))
+		return instance->config.share ? hc_refuse(why, -EINVAL, "\"share\" needs a cache") : 0;
 
 	r = open_device(ti, "cache", argv[1], &instance->cache, why);
 	if (!r && instance->cache->bdev == instance->origin->bdev)

@@ -79,6 +79,7 @@ static void hc_postsuspend(struct dm_target *ti)
 
 	hc_calls_suspend(&v->calls);
 	hc_volume_lock(v);
+	hc_sharing_run(v, false);
 	hc_engine_suspend(v->engine);
 	hc_volume_unlock(v);
 }
@@ -100,6 +101,7 @@ static void hc_resume(struct dm_target *ti)
 
 	hc_volume_lock(v);
 	hc_engine_resume(v->engine);
+	hc_sharing_run(v, true);
 	hc_volume_unlock(v);
 }
 

@@ -17,7 +17,7 @@
 #include <linux/rwsem.h>
 #include <linux/workqueue.h>
 
-#include "engine/engine.h"
+#include "engine/share.h"
 
 #define DM_MSG_PREFIX "hybridcache"
 
@@ -53,6 +53,15 @@ struct hc_hold {
 	struct bio_list bios;
 };
 
+/* A volume's part in a shared cache. */
+struct hc_sharing {
+	u32 number;			/* 0: its cache is its own */
+	struct hc_shared_cache *cache;
+	struct hc_share *share;
+	struct delayed_work work;
+	bool running;			/* guarded by the control lock */
+};
+
 struct hc_volume {
 	/* Guarded by the register's lock. */
 	struct list_head link;
@@ -66,6 +75,7 @@ struct hc_volume {
 	bool read_only;			/* its tables are */
 	struct hc_bdev origin;
 	struct hc_bdev cache;		/* its bdev is NULL if there is none */
+	struct hc_sharing sharing;
 	struct hc_calls calls;
 	struct hc_hold hold;
 
@@ -143,12 +153,25 @@ int hc_volume_get(struct dm_target *ti, struct hc_reason *why);
 void hc_volume_put(struct dm_target *ti);
 /* Makes the instance the live one, before its first resume. */
 int hc_volume_take_over(struct dm_target *ti, struct hc_reason *why);
+u64 hc_volume_ram_limit(struct hc_volume *v);
 /* These two with the control lock held. */
 int hc_volume_configure(struct hc_volume *v, const struct hc_config *config, struct hc_reason *why);
 int hc_volume_resize_cache(struct hc_volume *v, u32 mb, struct hc_reason *why);
 void hc_volume_health_changed(void *context);
 void hc_volume_report(struct hc_volume *v, const struct hc_reason *why);
 const char *hc_volume_name(const struct hc_volume *v, char name[DM_NAME_LEN]);
+
+/* sharing.c. For a volume without a share, these do nothing. */
+void hc_sharing_init(struct hc_volume *v, const struct hc_config *config);
+/* Gives the disk that the engine is to use as its cache. */
+int hc_sharing_open(struct hc_volume *v, const struct hc_config *config, struct hc_disk **cache,
+		    struct hc_reason *why);
+void hc_sharing_exit(struct hc_volume *v);
+/* The rest need the control lock. */
+int hc_sharing_commit(struct hc_volume *v, struct hc_reason *why);
+void hc_sharing_run(struct hc_volume *v, bool running);
+void hc_sharing_leave(struct hc_volume *v);
+int hc_sharing_forget(struct hc_volume *v, unsigned int argc, char **argv, struct hc_reason *why);
 
 /* table.c */
 int hc_table_parse(struct dm_target *ti, unsigned int argc, char **argv, struct hc_reason *why);

@@ -84,6 +84,7 @@ static struct hc_volume *alloc_volume(struct dm_target *ti)
 	hc_bdev_name(&v->origin, instance->origin);
 	if (instance->cache)
 		hc_bdev_name(&v->cache, instance->cache);
+	hc_sharing_init(v, &instance->config);
 	v->sectors = ti->len;
 	mutex_init(&v->control);
 	spin_lock_init(&v->hold.lock);
@@ -95,8 +96,10 @@ static struct hc_volume *alloc_volume(struct dm_target *ti)
 static void free_volume(struct hc_volume *v)
 {
 	hc_calls_exit(&v->calls);
+	cancel_delayed_work_sync(&v->sharing.work);
 	if (v->engine)
 		hc_engine_close(v->engine);
+	hc_sharing_exit(v);
 	cancel_work_sync(&v->event);
 	hc_bdev_exit(&v->origin);
 	hc_bdev_exit(&v->cache);
@@ -113,7 +116,6 @@ static int open_engine(struct hc_volume *v, struct hc_instance *instance, struct
 		.name = v->name,
 		.sectors = v->sectors,
 		.origin = &v->origin.disk,
-		.cache = instance->cache ? &v->cache.disk : NULL,
 		.may_format = !v->cache.disk.read_only,
 		.read_only = v->read_only,
 		.ram_limit = spare_ram(),
@@ -125,7 +127,8 @@ static int open_engine(struct hc_volume *v, struct hc_instance *instance, struct
 	if (!r && v->origin.disk.read_only && !v->read_only)
 		r = hc_refuse(why, -EROFS, "%s is read-only, so the table must be too", v->origin.name);
 	if (!r && instance->cache)
-		r = hc_bdev_init(&v->cache, false, why);
+		r = hc_bdev_init(&v->cache, false, why) ?:
+		    hc_sharing_open(v, &instance->config, &host.cache, why);
 	if (!r)
 		r = hc_engine_open(&host, &instance->config, &engine, why);
 	if (r == -ENODATA && v->cache.disk.read_only)
@@ -135,7 +138,7 @@ static int open_engine(struct hc_volume *v, struct hc_instance *instance, struct
 	return r;
 }
 
-static u64 ram_limit(struct hc_volume *v)
+u64 hc_volume_ram_limit(struct hc_volume *v)
 {
 	struct hc_stats stats;
 
@@ -153,7 +156,7 @@ static int check_reload(struct hc_volume *v, struct dm_target *ti, struct hc_rea
 				 sectors);
 	if (ti->len > HC_MAX_VOLUME_SECTORS)
 		return hc_refuse(why, -EINVAL, "origin %s is larger than 1 PiB", v->origin.name);
-	return hc_engine_check_ram(v->engine, &instance->config, ram_limit(v), why);
+	return hc_engine_check_ram(v->engine, &instance->config, hc_volume_ram_limit(v), why);
 }
 
 int hc_volume_get(struct dm_target *ti, struct hc_reason *why)
@@ -192,7 +195,7 @@ void hc_volume_put(struct dm_target *ti)
 int hc_volume_configure(struct hc_volume *v, const struct hc_config *config, struct hc_reason *why)
 {
 	lockdep_assert_held(&v->control);
-	return hc_engine_configure(v->engine, config, ram_limit(v), why);
+	return hc_engine_configure(v->engine, config, hc_volume_ram_limit(v), why);
 }
 
 int hc_volume_resize_cache(struct hc_volume *v, u32 mb, struct hc_reason *why)
@@ -202,7 +205,7 @@ int hc_volume_resize_cache(struct hc_volume *v, u32 mb, struct hc_reason *why)
 
 	lockdep_assert_held(&v->control);
 	hc_bdev_refresh_size(&v->cache);
-	r = hc_engine_resize_cache(v->engine, mb, ram_limit(v), why);
+	r = hc_engine_resize_cache(v->engine, mb, hc_volume_ram_limit(v), why);
 	hc_engine_config(v->engine, &config);
 	if (r || config.cache_mb == mb)
 		return r;
@@ -220,6 +223,8 @@ static int retire(struct hc_volume *v)
 
 	hc_volume_lock(v);
 	r = hc_engine_retire(v->engine, &why);
+	if (!r)
+		hc_sharing_leave(v);
 	hc_sysfs_remove(v);
 	WRITE_ONCE(v->live, NULL);
 	hc_volume_unlock(v);
@@ -252,7 +257,8 @@ static int start(struct hc_volume *v, sector_t sectors, struct hc_reason *why)
 	int r;
 
 	hc_volume_lock(v);
-	r = hc_engine_prepare(v->engine, why) ?: hc_engine_grow(v->engine, sectors, why);
+	r = hc_engine_prepare(v->engine, why) ?: hc_engine_grow(v->engine, sectors, why) ?:
+	    hc_sharing_commit(v, why);
 	hc_volume_unlock(v);
 	return r ?: hc_register_start(v, why);
 }

@@ -63,7 +63,7 @@ static void submit(struct hc_disk *hc, struct hc_io *io)
 	struct disk *d = container_of(hc, struct disk, hc);
 	bool touches_unreadable = d->unreadable - io->sector < io->sectors;
 
-	BUG_ON(io->op == HC_OP_DISCARD || io->sector + io->sectors > hc->sectors);
+	BUG_ON((io->op == HC_OP_DISCARD && !hc->can_discard) || io->sector + io->sectors > hc->sectors);
 	BUG_ON(io->op == HC_OP_ZERO ? !hc->can_zero : hc->read_only && io->op != HC_OP_READ);
 	if (d->watch)
 		d->watch(d, io);
@@ -85,6 +85,8 @@ static void submit(struct hc_disk *hc, struct hc_io *io)
 	io->error = io->op == HC_OP_READ && touches_unreadable ? -EIO : 0;
 	if (io->op == HC_OP_FLUSH)
 		d->flushes++;
+	else if (io->op == HC_OP_DISCARD)
+		write_zeroes(d, io);
 	else if (!io->error)
 		transfer(d, io);
 	if (io->op == HC_OP_READ)

@@ -103,7 +103,7 @@ int volume_open(struct volume *v)
 		.name = "test",
 		.sectors = v->origin.hc.sectors,
 		.origin = &v->origin.hc,
-		.cache = v->without_cache ? NULL : &v->cache.hc,
+		.cache = v->without_cache ? NULL : v->share ?: &v->cache.hc,
 		.may_format = true,
 		.read_only = v->origin.hc.read_only,
 	};

@@ -17,6 +17,7 @@ struct volume {
 	struct disk expected;		/* what the volume should hold */
 	struct hc_config config;
 	bool without_cache;
+	struct hc_disk *share;		/* if set, this is the cache */
 	struct hc_engine *engine;	/* NULL while it is stopped */
 	struct hc_reason why;
 	u32 stamp;			/* of the last write */

@@ -216,7 +216,7 @@ static void every_size_of_cache_has_a_geometry(struct kunit *test)
 	for (blocks = HC_MAX_CACHE_BLOCKS; blocks >= HC_MIN_CACHE_BLOCKS; blocks -= blocks / 16) {
 		u64 used;
 
-		hc_geometry_choose(&g, blocks);
+		hc_geometry_choose(&g, blocks, 0);
 		KUNIT_ASSERT_TRUE(test, hc_geometry_derive(&g));
 		used = (u64)g.log_start + g.log_blocks;
 		KUNIT_EXPECT_LE(test, used, blocks);

@@ -20,7 +20,7 @@ static struct hc_index *create(const struct hc_geometry *g)
 
 static int init(struct kunit *test)
 {
-	hc_geometry_choose(&geometry, HC_MIN_CACHE_BLOCKS);
+	hc_geometry_choose(&geometry, HC_MIN_CACHE_BLOCKS, 0);
 	test->priv = create(&geometry);
 	return test->priv ? 0 : -ENOMEM;
 }
@@ -298,7 +298,7 @@ static void the_largest_index_takes_13_bytes_a_block(struct kunit *test)
 {
 	struct hc_geometry g;
 
-	hc_geometry_choose(&g, HC_MAX_CACHE_BLOCKS);
+	hc_geometry_choose(&g, HC_MAX_CACHE_BLOCKS, 0);
 	KUNIT_EXPECT_LE(test, hc_index_bytes(&g, REACH, HC_USUAL_PAGES), 13ULL * g.log_blocks);
 }
 

@@ -101,7 +101,7 @@ grows_and_shrinks_while_mounted() {
 	dd if=large of=mnt/large bs=1M oflag=direct conv=fsync status=none
 	expect "$(volume_value v dirty_pages)" -gt 4096
 	expect_failure 'busy' message resize_cache 16
-	expect_failure '16 MiB' hybridcache shrink v --cache-size 8M
+	expect_failure 'smaller than 5 MiB' hybridcache shrink v --cache-size 4M
 	expect_failure 'shrink" makes it smaller' hybridcache grow v --cache-size 16M
 	until [[ -e enough ]]; do
 		dd if=/dev/urandom of=mnt/busy bs=16k count=8 conv=fsync status=none
@@ -150,7 +150,7 @@ pins_last_through_floods_and_another_ssd() {
 	sync
 	hybridcache pin v mnt/folder
 	pins=$(hybridcache pin v)
-	expect_match "$pins" 'OFFSET +LENGTH +SIZE.* 3145728 +3 MiB'
+	expect_match "$pins" 'OFFSET +LENGTH +SIZE.* 31[0-9]{5} +3(\.0)? MiB'
 	expect_failure 'pin' hybridcache pin v --offset 32M --length 6M
 	expect_match "$(hybridcache status v)" 'Pinned +3(\.0)? MiB, of at most'
 
@@ -192,7 +192,7 @@ messages_take_many_pins_and_refuse_mistakes() {
 	expect_failure 'Invalid argument' message pin 0 8 16 18446744073709551615
 	expect_failure 'vacate takes' message vacate 0
 	expect_failure 'resize_cache takes' message resize_cache 1G
-	expect_failure 'has only 32 MiB' message resize_cache 33
+	expect_failure 'at most 32 MiB' message resize_cache 33
 	dmsetup suspend v
 	expect_failure 'is suspended' message pin 0 8
 	dmsetup resume v

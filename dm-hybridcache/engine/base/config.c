@@ -190,10 +190,13 @@ static const struct key keys[] = {
 	{ NUMBER(cache_discard, 0, 1) },
 	{ NUMBER(writeback_delay_s, 0, 7 * 24 * 3600) },
 	{ NUMBER(wear_gb_per_day, 0, 1000000) },
+	{ NUMBER(share_min_percent, 0, 100) },
+	{ NUMBER(share_max_percent, 1, 100) },
 	{ KEY(generation), .table_only = true },
 	{ KEY(stale), .table_only = true },
 	{ NUMBER(cache_mb, 0, 1U << 24), .table_only = true },
 	{ NUMBER(format, 1, 2), .table_only = true },
+	{ NUMBER(share, 0, HC_MAX_SHARES), .table_only = true },
 };
 
 /* The buffer policies' keys follow the engine's. */
@@ -228,6 +231,7 @@ void hc_config_init(struct hc_config *config)
 		.dirty_percent = 75,
 		.sequential_kb = 2048,
 		.cache_discard = 1,
+		.share_max_percent = 100,
 		.format = 2,
 	};
 	hc_buffer_params_init(&config->buffer_params);

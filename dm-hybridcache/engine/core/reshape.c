@@ -79,10 +79,9 @@ static int obstacle(struct hc_engine *e, u32 limit)
 	return hc_log_failed(e->log) || hc_log_wedged(e->log) ? -EIO : 0;
 }
 
-int hc_engine_vacate(struct hc_engine *e, u32 mb, struct hc_reason *why)
+static int set_limit(struct hc_engine *e, u32 mb, u32 *limit, struct hc_reason *why)
 {
 	struct hc_geometry g;
-	u32 limit;
 	int r = check_cache(e, true, why);
 
 	if (r)
@@ -91,13 +90,39 @@ int hc_engine_vacate(struct hc_engine *e, u32 mb, struct hc_reason *why)
 	hc_wait_until(e, !e->pausing || e->interrupted);
 	hc_lock(e);
 	r = e->pausing ? hc_refuse(why, -EINTR, "interrupted") : geometry_for(e, mb, &g, why);
-	limit = r ? 0 : min(g.nr_segments, hc_log_geometry(e->log)->nr_segments);
-	if (!r)
-		hc_log_set_limit(e->log, limit);
+	if (!r) {
+		*limit = min(g.nr_segments, hc_log_geometry(e->log)->nr_segments);
+		hc_log_set_limit(e->log, *limit);
+	}
 	hc_requests_unlock(e->requests);
+	return r;
+}
+
+static int refuse_to_move(struct hc_engine *e, struct hc_reason *why)
+{
+	return hc_refuse(why, -EIO, "cannot move the pages at the end of cache %s",
+			 e->ctx.host.cache->name);
+}
+
+int hc_engine_try_vacate(struct hc_engine *e, u32 mb, struct hc_reason *why)
+{
+	u32 limit = 0;
+	int r = set_limit(e, mb, &limit, why);
+
 	if (r)
 		return r;
+	if (hc_locked(&e->ctx, obstacle(e, limit)) == -EIO)
+		return refuse_to_move(e, why);
+	return hc_locked(&e->ctx, hc_log_vacated(e->log)) ? 0 : -EINPROGRESS;
+}
 
+int hc_engine_vacate(struct hc_engine *e, u32 mb, struct hc_reason *why)
+{
+	u32 limit = 0;
+	int r = set_limit(e, mb, &limit, why);
+
+	if (r)
+		return r;
 	r = wait_event_interruptible(e->wait, hc_locked(&e->ctx, obstacle(e, limit) ||
 								 hc_log_vacated(e->log)));
 	hc_lock(e);
@@ -107,8 +132,7 @@ int hc_engine_vacate(struct hc_engine *e, u32 mb, struct hc_reason *why)
 	hc_requests_unlock(e->requests);
 
 	if (r == -EIO)
-		return hc_refuse(why, r, "cannot move the pages at the end of cache %s",
-				 e->ctx.host.cache->name);
+		return refuse_to_move(e, why);
 	return r ? hc_refuse(why, r, "interrupted") : 0;
 }
 

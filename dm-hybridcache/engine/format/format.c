@@ -61,15 +61,21 @@ static u32 header_bytes(u32 nr_entries)
 	return sizeof(struct hc_disk_header) + nr_entries * sizeof(struct hc_disk_entry);
 }
 
-void hc_geometry_choose(struct hc_geometry *g, u64 blocks)
+u32 hc_segment_choose(u64 blocks)
 {
 	u32 size = SMALL_SEGMENT_BLOCKS;
 
 	while (size < HC_MAX_SEGMENT_BLOCKS && blocks >= 2ULL * size * ENOUGH_SEGMENTS)
 		size *= 2;
+	return size;
+}
+
+void hc_geometry_choose(struct hc_geometry *g, u64 blocks, u32 segment_blocks)
+{
+	u32 size = segment_blocks ?: hc_segment_choose(blocks);
 
 	g->segment_blocks = size;
-	g->log_start = max(size, HC_LABEL_BYTES / HC_PAGE_SIZE);
+	g->log_start = hc_log_start(size);
 	g->nr_segments = div_u64(blocks - g->log_start, size);
 	/* An entry for each block, and at least an eighth more for marks. */
 	g->summary_entries = HC_ENTRIES_IN(DIV_ROUND_UP(header_bytes(size + size / 8),
@@ -187,6 +193,8 @@ int hc_super_decode(const void *block, struct hc_super *super)
 	if (le32_to_cpu(d->crc) != hc_checksum(block + SUPER_CRC_START,
 					       sizeof(*d) - SUPER_CRC_START))
 		return -EBADMSG;
+	if (version == HC_FORMAT_POOL && le64_to_cpu(d->incompat) == HC_INCOMPAT_SHARED)
+		return -EUSERS;
 	if (version < HC_FORMAT_RING || version > HC_FORMAT_POOL || d->incompat)
 		return -EPROTONOSUPPORT;
 

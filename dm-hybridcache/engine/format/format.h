@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The on-flash format. Documentation/format.rst explains it; this file and
- * format.c are the only ones that know its bytes. All here are pure functions,
+ * The on-flash format. Documentation/format.rst explains it; the files in this
+ * folder are the only ones that know its bytes. All here are pure functions,
  * which do no I/O and need no lock.
  *
  *	| superblock, fingerprint | ... | superblock, fingerprint | annexes | segment | segment | ...
@@ -17,6 +17,7 @@
 #define HC_ENGINE_FORMAT_FORMAT_H
 
 #include <linux/math64.h>
+#include <linux/minmax.h>
 
 #include "engine/engine.h"
 
@@ -66,6 +67,7 @@ enum hc_annex {
 #define HC_SUPER_ABANDONED	0x2	/* the volume went on without this cache */
 
 #define HC_COMPAT_WEAR		0x1	/* the superblock counts the writes to the cache */
+#define HC_INCOMPAT_SHARED	0x1	/* this is no superblock, but the header of table.h */
 #define HC_WEAR_HOURS		25
 
 /* One sector, so that it cannot tear. The rest of its block is zero. */
@@ -295,8 +297,14 @@ u32 hc_checksum(const void *data, unsigned int bytes);
  */
 u32 hc_slot_checksum(const void *block);
 
-/* The layout for a cache of @blocks, which is within the limits above. */
-void hc_geometry_choose(struct hc_geometry *g, u64 blocks);
+static inline u32 hc_log_start(u32 segment_blocks)
+{
+	return max(segment_blocks, HC_LABEL_BYTES / HC_PAGE_SIZE);
+}
+
+/* For a cache of @blocks, which is within the limits above. @segment_blocks may be 0. */
+u32 hc_segment_choose(u64 blocks);
+void hc_geometry_choose(struct hc_geometry *g, u64 blocks, u32 segment_blocks);
 
 /* Fills in the derived members. Returns false if the others make no sense. */
 bool hc_geometry_derive(struct hc_geometry *g);
@@ -311,8 +319,8 @@ u64 hc_record_end(const struct hc_geometry *g, const struct hc_header *header,
 void hc_super_encode(const struct hc_super *super, void *block);
 
 /*
- * Returns -ENODATA without the magic number, -EBADMSG for damage, and
- * -EPROTONOSUPPORT for the work of a later release.
+ * Returns -ENODATA without the magic number, -EBADMSG for damage, -EUSERS for a
+ * shared cache, and -EPROTONOSUPPORT for the work of a later release.
  */
 int hc_super_decode(const void *block, struct hc_super *super);
 

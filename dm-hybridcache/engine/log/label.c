@@ -137,9 +137,12 @@ static int judge(struct hc_disk *cache, struct hc_label **copies, struct hc_reas
 				 cache->name);
 
 	/* The second copy can outlive a mkfs, which must not pass for damage to the first. */
-	if (!copies[1]->error && copies[0]->error == -ENODATA &&
+	if ((!copies[1]->error || copies[1]->error == -EUSERS) && copies[0]->error == -ENODATA &&
 	    check_blank(cache, HC_SUPER_BLOCKS, copies[0]->blocks, why) == -EMEDIUMTYPE)
 		return -EMEDIUMTYPE;
+	if (either(copies, -EUSERS))
+		return hc_refuse(why, -EUSERS, "cache %s is shared, so the key \"share\" must say which part is meant",
+				 cache->name);
 	if (either(copies, 0))
 		return 0;
 
@@ -263,6 +266,6 @@ int hc_label_geometry(const struct hc_config *config, const char *name, u64 sect
 	if (blocks > HC_MAX_CACHE_BLOCKS)
 		return hc_refuse(why, -EINVAL,
 				 "cache %s is larger than 16 TiB; use part of it with cache_mb", name);
-	hc_geometry_choose(g, blocks);
+	hc_geometry_choose(g, blocks, 0);
 	return 0;
 }

@@ -80,6 +80,11 @@ static int make_label(struct hc_log *log, struct hc_log_findings *found, struct 
 	get_random_bytes(super->uuid, HC_UUID_SIZE);
 	super->uuid[6] = (super->uuid[6] & 0x0f) | 0x40;
 	super->uuid[8] = (super->uuid[8] & 0x3f) | 0x80;
+	if (cache->segment_blocks) {
+		hc_geometry_choose(&super->geometry, cache->sectors / HC_PAGE_SECTORS,
+				   cache->segment_blocks);
+		return make_pool(log, why);
+	}
 	return hc_label_geometry(&log->ctx->config, cache->name, cache->sectors, &super->geometry,
 				 why) ?: make_pool(log, why);
 }
@@ -129,7 +134,7 @@ int hc_log_read_label(struct hc_log *log, struct hc_log_findings *found, struct 
 	r = IS_ERR(label) ? PTR_ERR(label) : 0;
 	if (r == -ENODATA && host->may_format)
 		return make_label(log, found, why);
-	if (r == -EMEDIUMTYPE && host->may_format)
+	if (r == -EMEDIUMTYPE && host->may_format && !cache->extent_sectors)
 		snprintf(why->text + strlen(why->text), sizeof(why->text) - strlen(why->text),
 			 "; only if it may be destroyed, zero its first 2 MiB");
 	if (r)

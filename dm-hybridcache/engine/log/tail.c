@@ -7,6 +7,8 @@
  * chain. Only then do they leave the index, and once nobody is reading them they are free.
  */
 
+#include <linux/align.h>
+
 #include "engine/log/internal.h"
 
 /* A release costs three flushes, so it takes this share of the log at a time. */
@@ -100,10 +102,13 @@ static void discard_or_free(struct hc_log *log)
 	if (r->discarded < log->chained && log->ctx->config.cache_discard &&
 	    log->ctx->host.cache->can_discard && !log->failed) {
 		u32 first = hc_log_position(log, r->discarded), blocks = 0;
+		u32 extent = log->ctx->host.cache->extent_sectors;
 
 		while (r->discarded < log->chained && hc_log_position(log, r->discarded) == first + blocks) {
 			r->discarded += g->segment_blocks;
 			blocks += g->segment_blocks;
+			if (extent && IS_ALIGNED(hc_position_sector(g, first + blocks), extent))
+				break;
 		}
 		r->stage = HC_RELEASE_DISCARD;
 		hc_job_start(&r->discard, HC_OP_DISCARD, hc_position_sector(g, first),

@@ -17,6 +17,7 @@ static const char help[] =
 	"\n"
 	"  --origin DEV         the slow disk\n"
 	"  --cache DEV          the SSD, which is formatted; without it, RAM alone\n"
+	"  --share              let up to 64 volumes share the SSD, or join those that do\n"
 	"  --cache-size SIZE    use only so much of the SSD, as in 64G\n"
 	"  --format 1           the SSD's older format, which older modules can start\n"
 	"  --mode MODE          writeback (the default), writethrough or writearound\n"
@@ -37,6 +38,7 @@ static const char help[] =
 static const struct option options[] = {
 	{ "origin", required_argument, NULL, 'o' },
 	{ "cache", required_argument, NULL, 'c' },
+	{ "share", no_argument, NULL, 'S' },
 	{ "cache-size", required_argument, NULL, 'C' },
 	{ "format", required_argument, NULL, 'F' },
 	{ "buffer-size", required_argument, NULL, 'B' },

@@ -17,6 +17,7 @@
 #include "cli/commands/detach.h"
 #include "cli/conf/detached.h"
 #include "cli/offline/refusal.h"
+#include "cli/offline/shares.h"
 #include "cli/report/report.h"
 #include "cli/system/guard.h"
 #include "cli/volume/partitions.h"
@@ -90,14 +91,25 @@ static void show_how_to_erase(const char *why, const struct device *cache)
 {
 	char *word HC_AUTOFREE = hc_shell_word(cache->path);
 
-	hc_note("%s To erase it, run\n  blkdiscard --zeroout %s", why, word);
+	if (cache->share && shares_present(cache))
+		hc_note("%s It can be erased once its other volumes have been detached.", why);
+	else
+		hc_note("%s To erase it, run\n  blkdiscard --zeroout %s", why, word);
 }
 
 /* The origin is whole by now, so a dead cache is no reason to fail. */
 static void erase_label(const struct device *cache)
 {
-	if (device_wipe(cache, HC_LABEL_BYTES, NULL))
+	if (cache->share ? shares_remove(cache) : device_wipe(cache, HC_LABEL_BYTES, NULL))
 		hc_note("The origin is complete all the same. Never drain that cache again, since it is out of date.");
+}
+
+static bool has_other_shares(const struct device *cache)
+{
+	struct hc_reason why;
+	uint64_t shares;
+
+	return cache->share && (shares_list(cache, &shares, &why) || shares & ~SHARE_BIT(cache->share));
 }
 
 /* Comes last, since the volume is detached whether or not this succeeds. */
@@ -115,7 +127,7 @@ int detach_erase(const struct detach_disks *disks, const struct detach_options *
 	}
 	if (!cache->number)
 		return hc_fail("the cache is missing, so it has not been erased");
-	if (device_erase(cache)) {
+	if (has_other_shares(cache) || device_erase(cache)) {
 		show_how_to_erase("The cache is detached, but the volume's data may still be on the SSD.",
 				  cache);
 		return HC_EXIT_FAILED;
@@ -315,6 +327,9 @@ int detach_find_disks(const struct managed *m, const struct detach_options *opti
 	if (options->erase && disks->had_cache && !disks->cache.number && !options->force)
 		return hc_fail("the cache of volume \"%s\" is missing, so it cannot be erased; connect it, or leave out --erase",
 			       m->live.name);
+	if (options->erase && disks->cache.number && has_other_shares(&disks->cache))
+		return hc_fail("%s is shared, and the volume's data may be anywhere on it; only the last of its volumes can erase it",
+			       disks->cache.path);
 	disks->origin = m->live.origin;
 	if (!disks->origin.number)
 		device_find(m->conf.origin, &disks->origin);

@@ -64,7 +64,8 @@ static int follow_cache_device(struct managed *m)
 	const struct volume *v = &m->live;
 	struct hc_text size = hc_size_text(cache_size(v));
 
-	if (!cache_size(v) || volume_number(v, "cache_failed") || !cache_size_is_below(v, 0))
+	if (!cache_size(v) || v->cache.share || volume_number(v, "cache_failed") ||
+	    !cache_size_is_below(v, 0))
 		return 0;
 	if (settings_config(&v->settings).cache_mb)
 		hc_note("The cache stays at the %s that were chosen; --cache-size all uses all of %s.",

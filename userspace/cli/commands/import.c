@@ -13,6 +13,7 @@ static const char help[] =
 	"\n"
 	"  --origin DEV      the slow disk\n"
 	"  --cache DEV       its SSD\n"
+	"  --share-number N  its share of a shared SSD, if that cannot be told\n"
 	"  --mode MODE       writeback (the default), writethrough or writearound\n"
 	"  --KEY VALUE       any other key of \"hybridcache set\", with - for _\n"
 	"  --temporary       do not record it\n"
@@ -27,6 +28,7 @@ static const char help[] =
 static const struct option options[] = {
 	{ "origin", required_argument, NULL, 'o' },
 	{ "cache", required_argument, NULL, 'c' },
+	{ "share-number", required_argument, NULL, 'N' },
 	{ "buffer-size", required_argument, NULL, 'B' },
 	{ "temporary", no_argument, NULL, 't' },
 	{ "read-only", no_argument, NULL, 'r' },

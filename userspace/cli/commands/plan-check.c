@@ -6,21 +6,31 @@
 #include "cli/commands/plan.h"
 #include "cli/conf/detached.h"
 #include "cli/offline/refusal.h"
+#include "cli/offline/shares.h"
 #include "cli/system/stack.h"
 #include "cli/volume/cache-size.h"
+
+static bool claims(const struct conf_volume *volume, const struct device *device)
+{
+	unsigned int share = settings_config(&volume->settings).share;
+	struct device other;
+
+	if (device_find(volume->origin, &other) && device_overlaps(device, &other))
+		return true;
+	if (!device_find(volume->cache, &other) || !device_overlaps(device, &other))
+		return false;
+	return other.number != device->number || !share || !device->share || share == device->share;
+}
 
 /* A stopped volume does not hold its disks, so only the file can tell. */
 static int check_unclaimed(const struct plan *plan, const struct device *device)
 {
-	struct device other;
 	struct conf conf HC_CLEANUP(conf_free) = { 0 };
 
 	if (conf_load(&conf))
 		return HC_EXIT_FAILED;
 	for_each_conf_volume(volume, &conf)
-		if (strcmp(volume->name, plan->name) &&
-		    ((device_find(volume->origin, &other) && device_overlaps(device, &other)) ||
-		     (device_find(volume->cache, &other) && device_overlaps(device, &other))))
+		if (strcmp(volume->name, plan->name) && claims(volume, device))
 			return hc_fail("%s belongs to volume \"%s\"; run \"hybridcache detach %s\" first",
 				       device->path, volume->name, volume->name);
 	return 0;
@@ -89,9 +99,10 @@ static int check_origin(const struct plan *plan)
 
 static int check_old_cache(struct plan *plan)
 {
-	const char *path = plan->cache.path;
+	struct device whole = device_whole(&plan->cache);
+	const char *path = whole.path;
 	uint64_t dirty = 0;
-	bool readable = offline_peek_dirty(&plan->cache, &dirty);
+	bool readable = offline_peek_dirty(&whole, &dirty);
 
 	if (!readable && !plan->force)
 		return hc_fail("%s is a cache that cannot be read, and may hold data; see \"hybridcache check\", or add --force to erase it",
@@ -104,25 +115,68 @@ static int check_old_cache(struct plan *plan)
 	return 0;
 }
 
-static int find_cache(struct plan *plan)
+/* The lowest that is neither on the SSD nor recorded for a volume that has yet to start. */
+static int choose_share(struct plan *plan)
 {
-	const struct device *cache = &plan->cache;
+	struct conf conf HC_CLEANUP(conf_free) = { 0 };
+	uint64_t taken = 0;
+	struct hc_reason why;
+	struct device other;
 
-	if (device_get(plan->cache_name, false, &plan->cache))
+	if (conf_load(&conf))
+		return HC_EXIT_FAILED;
+	if (shares_present(&plan->cache) && shares_list(&plan->cache, &taken, &why))
+		return hc_fail("%s", why.text);
+	for_each_conf_volume(line, &conf) {
+		unsigned int share = settings_config(&line->settings).share;
+
+		if (share && device_find(line->cache, &other) && other.number == plan->cache.number)
+			taken |= SHARE_BIT(share);
+	}
+	if (!~taken)
+		return hc_fail("%s is shared by %d volumes already, which is the most", plan->cache.path,
+			       HC_MAX_SHARES);
+	plan->cache.share = __builtin_ctzll(~taken) + 1;
+	return 0;
+}
+
+static int find_cache(struct plan *plan, bool imports)
+{
+	struct device *cache = &plan->cache;
+	bool is_shared;
+
+	if (device_get(plan->cache_name, false, cache))
 		return HC_EXIT_FAILED;
 	if (device_overlaps(cache, &plan->origin))
 		return hc_fail("the origin %s and the cache %s overlap", plan->origin.path,
 			       cache->path);
+
+	is_shared = shares_present(cache);
+	if (!(is_shared && (plan->shares || imports)) &&
+	    (device_need_unused(cache) || (!plan->shares && check_unclaimed(plan, cache)))) {
+		if (is_shared)
+			hc_note("It is a shared cache, which --share would join.");
+		return HC_EXIT_FAILED;
+	}
+	cache->share = plan->share_number;
+	if (imports ? shares_find(cache, &plan->origin) : plan->shares && choose_share(plan))
+		return HC_EXIT_FAILED;
+	if (!cache->share)
+		return 0;
+	settings_set_number(&plan->settings, "share", cache->share);
 	return device_need_unused(cache) ?: check_unclaimed(plan, cache);
 }
 
 static int check_new_cache(struct plan *plan)
 {
-	const struct device *cache = &plan->cache;
+	struct device whole = device_whole(&plan->cache);
+	const struct device *cache = &whole;
 	struct hc_identity identity;
 	struct hc_reason why;
 	int error;
 
+	if (plan->shares && shares_present(cache))
+		return 0;
 	if (cache_size_fits(cache, plan->cache_bytes))
 		return HC_EXIT_FAILED;
 
@@ -169,6 +223,8 @@ static int suit_format_to_module(struct plan *plan)
 {
 	if (mapper_knows_format_2())
 		return 0;
+	if (plan->cache.share)
+		return hc_fail("the kernel module is too old to share a cache");
 	if (plan->start.format > 1)
 		return hc_fail("the kernel module is too old for format %u", plan->start.format);
 	plan->start.format = 1;
@@ -194,7 +250,8 @@ int plan_check_create(struct plan *plan, const struct managed *m)
 	if (!m->live.number && !plan->at_boot && device_in_use(&plan->origin, &how))
 		return hc_fail("%s is %s; free it, or add --at-boot to cache it from the next boot on",
 			       plan->origin.path, how.text);
-	if (check_origin(plan) || (plan->cache_name && (find_cache(plan) || check_new_cache(plan))))
+	if (check_origin(plan) ||
+	    (plan->cache_name && (find_cache(plan, false) || check_new_cache(plan))))
 		return HC_EXIT_FAILED;
 	return rehearse(plan) ?: check_machine(plan);
 }
@@ -242,7 +299,7 @@ int plan_check_import(struct plan *plan, const struct managed *m)
 		return hc_fail("volume \"%s\" exists already", plan->name);
 	conf_volume_init(&plan->earlier);
 	return find_origin(plan, m) || device_need_unused(&plan->origin) || check_origin(plan) ||
-	       find_cache(plan) || check_pair(plan) || check_machine(plan);
+	       find_cache(plan, true) || check_pair(plan) || check_machine(plan);
 }
 
 static int find_own_origin(struct plan *plan, const struct managed *m)
@@ -260,8 +317,10 @@ int plan_check_replace(struct plan *plan, const struct managed *m)
 	struct hc_reason why;
 	struct device old;
 
-	if (find_own_origin(plan, m) || check_origin(plan) || find_cache(plan))
+	if (find_own_origin(plan, m) || check_origin(plan) || find_cache(plan, false))
 		return HC_EXIT_FAILED;
+	if (m->live.cache.number == plan->cache.number)
+		return hc_fail("%s is the cache of volume \"%s\" already", plan->cache.path, plan->name);
 	if (m->live.number && stack_lies_on(plan->cache.number, m->live.number))
 		return hc_fail("%s lies on volume \"%s\" itself", plan->cache.path, plan->name);
 	if (!m->live.cache.number && conf_has_cache(&m->conf) && managed_find_cache(m, &old, &why) &&

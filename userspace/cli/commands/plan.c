@@ -6,6 +6,7 @@
 #include "cli/commands/plan.h"
 #include "cli/conf/detached.h"
 #include "cli/offline/offline.h"
+#include "cli/offline/shares.h"
 #include "cli/volume/warnings.h"
 
 /* The option for the engine's key number i has the value KEY_OPTION + i. */
@@ -68,6 +69,7 @@ void plan_parse(struct plan *plan, int argc, char **argv, const struct option *o
 		plan->dry_run |= option == 'n';
 		plan->force |= option == 'f';
 		plan->yes |= option == 'y';
+		plan->shares |= option == 'S';
 		buffer_size |= option == 'B';
 		buffer_mb |= option >= KEY_OPTION &&
 			     !strcmp(hc_config_key(option - KEY_OPTION), "buffer_mb");
@@ -77,6 +79,8 @@ void plan_parse(struct plan *plan, int argc, char **argv, const struct option *o
 			plan->cache_name = strcmp(optarg, CONF_NO_CACHE) ? optarg : NULL;
 		else if (option == 's')
 			plan->start.stale = settings_stale_option(optarg);
+		else if (option == 'N')
+			plan->share_number = shares_option(optarg);
 		else if (option == 'F')
 			plan->start.format = format_option(optarg);
 		else if (option == 'C')
@@ -89,6 +93,12 @@ void plan_parse(struct plan *plan, int argc, char **argv, const struct option *o
 			hc_bad_usage("%s", why.text);
 	}
 	hc_expect_arguments(argc, argv, 1, 1, "the volume's name");
+	if (plan->shares && !plan->cache_name)
+		hc_bad_usage("--share goes with --cache");
+	if (plan->shares && plan->cache_bytes)
+		hc_bad_usage("a share has no fixed size, so --cache-size does not go with --share; see share_max_percent");
+	if (plan->shares && plan->start.format == 1)
+		hc_bad_usage("--share needs format 2");
 	if (buffer_size && buffer_mb)
 		hc_note("Warning: --buffer-size and --buffer-mb set the same key; the later one counts.");
 	plan->name = argv[optind];
@@ -170,7 +180,9 @@ void plan_explain(const struct plan *plan)
 		explain_origin(plan);
 	if (plan->cache_name)
 		printf("  Cache   %s, %s\n", plan->cache.path, hc_size_text(cache_bytes).text);
-	printf("  RAM     about %s\n",
+	if (plan->cache.share)
+		printf("  Share   number %u, whose size follows its use\n", plan->cache.share);
+	printf("  RAM     %s %s\n", plan->cache.share ? "at most" : "about",
 	       hc_size_text(hc_engine_ram_estimate(&config, cache_bytes / HC_SECTOR_SIZE)).text);
 	explain_kept_keys(plan);
 	if (plan->pinned_bytes)
@@ -192,12 +204,14 @@ void plan_explain(const struct plan *plan)
 
 int plan_erase_cache(const struct plan *plan, struct wiped *wiped)
 {
+	struct device whole = device_whole(&plan->cache);
+
 	if (!plan->old_contents.text[0])
 		return 0;
 	if (!plan->yes && !hc_ask("%s holds %s. Erase it?", plan->cache.path,
 				  plan->old_contents.text))
 		return hc_fail("nothing was changed");
-	return device_wipe(&plan->cache, HC_LABEL_BYTES, wiped);
+	return device_wipe(&whole, HC_LABEL_BYTES, wiped);
 }
 
 /* Otherwise the first start would, and the initramfs be built again for the cache's UUID. */
@@ -216,7 +230,7 @@ static int format_early(const struct plan *plan, struct managed *m)
 /* It is recorded first, so that no crash leaves a dirty cache that boot does not know. */
 static int record_and_start(const struct plan *plan, struct managed *m)
 {
-	if (plan->at_boot && plan->cache_name && format_early(plan, m))
+	if (plan->at_boot && plan->cache_name && !plan->shares && format_early(plan, m))
 		return HC_EXIT_FAILED;
 	m->recorded = !plan->temporary;
 	managed_set_hold(plan->name, plan->at_boot ? HOLD_PENDING : HOLD_NONE);

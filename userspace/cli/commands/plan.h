@@ -15,6 +15,8 @@ struct plan {
 	struct start_options start;
 	uint64_t cache_bytes;		/* 0: all of it */
 	bool temporary, at_boot, dry_run, force, yes, defaults;
+	bool shares;			/* it is to get a share of the cache */
+	unsigned int share_number;	/* of the one that is to be imported, or 0 */
 	bool replaces, erase;		/* the volume has a cache already; erase that */
 	uint64_t pinned_bytes;		/* on that cache, which the new one must have room for */
 

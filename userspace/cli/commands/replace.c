@@ -11,6 +11,7 @@
 #include "cli/commands/detach.h"
 #include "cli/commands/plan.h"
 #include "cli/offline/offline.h"
+#include "cli/offline/shares.h"
 #include "cli/volume/ranges.h"
 
 static const char help[] =
@@ -21,6 +22,7 @@ static const char help[] =
 	"mode and keys. One that is stopped is started. It is safe to interrupt.\n"
 	"\n"
 	"  --cache DEV         the new SSD, which is formatted\n"
+	"  --share             let other volumes share it, or join those that do\n"
 	"  --cache-size SIZE   use only so much of it, as in 64G\n"
 	"  --format 1          the older format, which older modules can start\n"
 	"  --erase             erase all of the old SSD afterwards\n"
@@ -33,6 +35,7 @@ static const char help[] =
 
 static const struct option options[] = {
 	{ "cache", required_argument, NULL, 'c' },
+	{ "share", no_argument, NULL, 'S' },
 	{ "cache-size", required_argument, NULL, 'C' },
 	{ "format", required_argument, NULL, 'F' },
 	{ "erase", no_argument, NULL, 'e' },
@@ -122,7 +125,7 @@ static int carry_out(const struct plan *plan, struct managed *m, const struct co
 	device_announce(plan->origin.number);
 	device_announce(plan->cache.number);
 	printf("Volume \"%s\" now has %s as its cache.\n", plan->name, plan->cache.path);
-	if (old.cache.number)
+	if (old.cache.number && !shares_present(&old.cache))
 		printf("%s is free.\n", old.cache.path);
 	if (managed_catch_up(m) || detach_erase(&old, &detach) || unpinned)
 		return HC_EXIT_FAILED;

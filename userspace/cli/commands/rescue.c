@@ -6,6 +6,7 @@
 #include "cli/commands/commands.h"
 #include "cli/conf/conf.h"
 #include "cli/offline/refusal.h"
+#include "cli/offline/shares.h"
 #include "cli/report/output.h"
 #include "common/json.h"
 
@@ -16,8 +17,9 @@ static const char check_help[] =
 	"checksum. It writes nothing, needs no kernel module, and takes image files too.\n"
 	"The exit status is 1 if anything is damaged.\n"
 	"\n"
-	"  --origin DEV   also check that the cache belongs to this origin\n"
-	"  --json         for scripts\n"
+	"  --origin DEV       also check that the cache belongs to this origin\n"
+	"  --share-number N   of a shared cache; otherwise the origin's share, or each one\n"
+	"  --json             for scripts\n"
 	"\n"
 	"Example:\n"
 	"  hybridcache check --cache /dev/nvme0n1p3 --origin /dev/sdb1\n";
@@ -30,6 +32,7 @@ static const char drain_help[] =
 	"and run again. An SSD that is read-only or fails its writes is drained too. For\n"
 	"a running volume there is \"hybridcache flush\".\n"
 	"\n"
+	"  --share-number N  the origin's share of a shared cache, if that cannot be told\n"
 	"  --stale keep      the origin was written without the cache: the cache wins\n"
 	"  --stale discard   the same, but the origin wins and the dirty data is given up\n"
 	"\n"
@@ -39,6 +42,7 @@ static const char drain_help[] =
 struct rescue {
 	const char *cache_name, *origin_name, *stale;
 	bool json;
+	unsigned int share;
 	struct device cache, origin;
 	struct settings settings;
 	struct conf_volume line;	/* its name is "" unless the cache is recorded */
@@ -57,6 +61,8 @@ static void parse(struct rescue *r, int argc, char **argv, const struct option *
 			r->cache_name = optarg;
 		else if (option == 'o')
 			r->origin_name = optarg;
+		else if (option == 'N')
+			r->share = shares_option(optarg);
 		else if (option == 's')
 			r->stale = optarg;
 	}
@@ -89,8 +95,12 @@ static int find_devices(struct rescue *r)
 	if (device_get(r->cache_name, true, &r->cache) ||
 	    (r->origin_name && device_get(r->origin_name, true, &r->origin)))
 		return HC_EXIT_FAILED;
-	if (r->origin_name)
-		recall_generation(r);
+	r->cache.share = r->share;
+	if (!r->origin_name)
+		return 0;
+	if (shares_find(&r->cache, &r->origin))
+		return HC_EXIT_FAILED;
+	recall_generation(r);
 	return 0;
 }
 
@@ -110,11 +120,12 @@ static bool is_damaged(const struct findings *f)
 	       d->bad_records;
 }
 
-static void print_json(const struct rescue *r, const struct findings *f)
+static struct json_object *to_json(const struct rescue *r, const struct findings *f)
 {
 	struct json_object *top = new_object();
 
 	put_text(top, "cache", r->cache.path);
+	put_count(top, "share", r->cache.share);
 	put_text(top, "cache_uuid", offline_uuid_text(&f->identity).text);
 	put_count(top, "format_version", f->identity.format_version);
 	put_count(top, "generation", f->identity.generation);
@@ -134,6 +145,11 @@ static void print_json(const struct rescue *r, const struct findings *f)
 		put_text(top, "origin", r->origin.path);
 		put_flag(top, "origin_accepted", !f->refused);
 	}
+	return top;
+}
+
+static void print_json(struct json_object *top)
+{
 	write_json(stdout, top);
 	json_object_put(top);
 }
@@ -152,6 +168,8 @@ static void print_text(const struct rescue *r, const struct findings *f)
 	output_fact(table, "Cache", "%s, %s, format %u", r->cache.path,
 		    hc_size_text(f->stats.cache_pages * HC_PAGE_SIZE).text,
 		    f->identity.format_version);
+	if (r->cache.share)
+		output_fact(table, "Share", "number %u", r->cache.share);
 	output_fact(table, "UUID", "%s", offline_uuid_text(&f->identity).text);
 	output_fact(table, "Volume", "%s, generation %" PRIu64,
 		    hc_size_text(f->identity.volume_sectors * HC_SECTOR_SIZE).text,
@@ -196,11 +214,51 @@ static int examine(const struct rescue *r, struct findings *f)
 	return status;
 }
 
+static int check_share(const struct rescue *r, struct json_object *array)
+{
+	struct findings f = { 0 };
+	struct hc_text how;
+
+	if (device_in_use(&r->cache, &how)) {
+		hc_note("Share %u is %s; \"hybridcache scrub\" checks that.", r->cache.share, how.text);
+		return 0;
+	}
+	if (examine(r, &f))
+		return HC_EXIT_FAILED;
+	if (r->json) {
+		json_object_array_add(array, to_json(r, &f));
+	} else {
+		print_text(r, &f);
+		putchar('\n');
+	}
+	return is_damaged(&f) ? hc_fail("share %u of %s is damaged", r->cache.share, r->cache.path) : 0;
+}
+
+static int check_all_shares(struct rescue *r)
+{
+	struct json_object *array;
+	struct hc_reason why;
+	uint64_t shares;
+	int status = 0;
+
+	if (shares_list(&r->cache, &shares, &why))
+		return hc_fail("%s", why.text);
+	array = new_array();
+	for_each_share(&r->cache, shares)
+		status |= check_share(r, array);
+	if (r->json)
+		print_json(array);
+	else
+		json_object_put(array);
+	return status;
+}
+
 int hc_cmd_check(int argc, char **argv)
 {
 	static const struct option options[] = {
 		{ "cache", required_argument, NULL, 'c' },
 		{ "origin", required_argument, NULL, 'o' },
+		{ "share-number", required_argument, NULL, 'N' },
 		{ "json", no_argument, NULL, 'j' },
 		{}
 	};
@@ -208,10 +266,14 @@ int hc_cmd_check(int argc, char **argv)
 	struct rescue r = { 0 };
 
 	parse(&r, argc, argv, options, check_help);
-	if (find_devices(&r) || examine(&r, &f))
+	if (find_devices(&r))
+		return HC_EXIT_FAILED;
+	if (!r.cache.share && shares_present(&r.cache))
+		return check_all_shares(&r);
+	if (examine(&r, &f))
 		return HC_EXIT_FAILED;
 	if (r.json)
-		print_json(&r, &f);
+		print_json(to_json(&r, &f));
 	else
 		print_text(&r, &f);
 	if (f.refused && r.drained)
@@ -264,6 +326,7 @@ int hc_cmd_drain(int argc, char **argv)
 	static const struct option options[] = {
 		{ "cache", required_argument, NULL, 'c' },
 		{ "origin", required_argument, NULL, 'o' },
+		{ "share-number", required_argument, NULL, 'N' },
 		{ "stale", required_argument, NULL, 's' },
 		{}
 	};

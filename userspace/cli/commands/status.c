@@ -39,6 +39,12 @@ static struct hc_text pages_text(uint64_t pages)
 	return hc_size_text(pages * HC_PAGE_SIZE);
 }
 
+static char *cache_text(const struct report *r)
+{
+	return report_share(r) ? hc_format("%s:%u", report_cache(r), report_share(r)) :
+				 hc_format("%s", report_cache(r) ?: "-");
+}
+
 static void print_list(const struct reports *reports)
 {
 	struct libscols_table *table = output_columns((const char *[]) {
@@ -53,13 +59,14 @@ static void print_list(const struct reports *reports)
 		struct hc_text cached = pages_text(r->stats.cached_pages);
 		struct hc_text dirty = hc_size_text(report_dirty_bytes(r));
 		struct hc_text hits = report_hit_ratio(&r->stats);
+		char *cache HC_AUTOFREE = cache_text(r);
 		bool known = report_has_stats(r);
 
 		output_row(table, (const char *[]) {
 			volume->name, report_state(r), volume->uncached ? "-" : mode.text,
 			volume->number ? size.text : "-", known ? cached.text : "-",
 			known ? dirty.text : "-", hits.text, volume->origin_name,
-			report_cache(r) ?: "-"
+			cache
 		});
 	}
 	output_table(table);
@@ -85,6 +92,8 @@ static const char *pull_advice(const struct report *r)
 {
 	if (report_cache_removable(r))
 		return "yes: the origin has all the data";
+	if (report_share(r))
+		return "no: it is shared; detach all of its volumes first";
 	if (!r->volume.number)
 		return "no: it may hold data that the origin lacks; \"hybridcache check\" tells";
 	if (r->stats.origin_failed)
@@ -198,6 +207,11 @@ static void print_one(const struct report *r)
 			    volume->cache_gone ? ", missing" : "", volume_format(volume));
 	else
 		output_fact(table, "Cache", "%s", report_cache(r) ?: "none");
+	if (volume->cache.share)
+		output_fact(table, "Share", "number %u, with %s of the SSD", volume->cache.share,
+			    output_percent(r->stats.cache_bytes, volume->cache.sectors * HC_SECTOR_SIZE).text);
+	else if (report_share(r))
+		output_fact(table, "Share", "number %u", report_share(r));
 	add_array(table, r->origin_array, "origin", "");
 	add_array(table, r->cache_array, "cache", report_cache_removable(r) ? "" :
 		  "; mode writethrough keeps the data safe until it is repaired");

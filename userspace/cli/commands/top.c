@@ -128,6 +128,9 @@ static void print_volume(const struct report *r, const struct sample *first,
 		    report_hit_ratio(&r->stats).text);
 	output_fact(table, "Dirty", "%s, written back at %s", hc_size_text(report_dirty_bytes(r)).text,
 		    rate_text(d.written_back_pages * HC_PAGE_SIZE, seconds).text);
+	if (report_share(r))
+		output_fact(table, "Share", "%s, or %s of the SSD", hc_size_text(r->stats.cache_bytes).text,
+			    output_percent(r->stats.cache_bytes, cache_bytes).text);
 	if (cache_bytes) {
 		output_fact(table, "Migrations/s", "%s to the cache, %s to the origin",
 			    count_text(d.migrations_to_cache, seconds).text,

@@ -2,6 +2,8 @@
 /* hybridcache upgrade */
 #include <unistd.h>
 
+#include <errno.h>
+
 #include "cli/commands/commands.h"
 #include "cli/offline/refusal.h"
 #include "cli/volume/managed.h"
@@ -50,6 +52,8 @@ static int upgrade_idle(const struct device *cache, const struct managed *m, boo
 	struct hc_reason why;
 	int error = offline_identify(cache, &identity, &why);
 
+	if (error == -EUSERS)
+		return say_format(cache, false);
 	if (error)
 		return refusal_explain(error, &why, NULL, cache, NULL);
 	if (identity.format_version >= 2)

@@ -12,6 +12,8 @@
 #include "cli/offline/file-disk.h"
 #include "cli/system/guard.h"
 
+#define TABLE_TRIES	3
+
 /* Moves an I/O's data between its blocks and one flat buffer. */
 static void copy_blocks(const struct hc_io *io, char *flat)
 {
@@ -70,6 +72,10 @@ static void submit(struct hc_disk *disk, struct hc_io *io)
 
 void file_disk_close(struct file_disk *d)
 {
+	hc_share_close(d->share);
+	hc_ssd_close(d->ssd);
+	d->share = NULL;
+	d->ssd = NULL;
 	if (d->bounce)
 		close(d->fd);
 	if (d->borrowed > 0)
@@ -93,6 +99,8 @@ int file_disk_open(struct file_disk *d, const struct device *device, unsigned in
 	*d = (struct file_disk){ .device = device };
 	if (claim && device_in_use(device, &how))
 		return hc_refuse(why, -EBUSY, "%s is %s", device->path, how.text);
+	/* The kernel leaves the share of a stopped volume alone, and may be using the others. */
+	claim &= !(device->share && device->number);
 	if (flags & DISK_WRITE)
 		d->lifted = guard_lift(device, GUARD_ALL);
 	else if (claim && guard_holds(device->number))
@@ -125,4 +133,34 @@ int file_disk_open(struct file_disk *d, const struct device *device, unsigned in
 		.submit = submit,
 	};
 	return 0;
+}
+
+/* The kernel may be writing one copy after the other, just as they are read. */
+int file_disk_read_table(struct file_disk *d, struct hc_reason *why)
+{
+	int error = -EBADMSG;
+
+	for (int i = 0; i < TABLE_TRIES && error == -EBADMSG; i++)
+		error = hc_ssd_open(&d->disk, &d->ssd, why);
+	return error;
+}
+
+int file_disk_cache(struct file_disk *d, const struct hc_config *config, bool may_add,
+		    struct hc_disk **cache, struct hc_reason *why)
+{
+	struct hc_config chosen;
+	int error;
+
+	*cache = &d->disk;
+	if (!d->device->share)
+		return 0;
+	hc_config_init(&chosen);
+	if (config)
+		chosen = *config;
+	chosen.share = d->device->share;
+	error = file_disk_read_table(d, why) ?:
+		hc_share_open(d->ssd, &d->disk, &chosen, may_add, &d->share, why);
+	if (!error)
+		*cache = hc_share_disk(d->share);
+	return error;
 }

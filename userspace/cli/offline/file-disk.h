@@ -7,7 +7,7 @@
 #define HC_CLI_FILE_DISK_H
 
 #include "cli/system/device.h"
-#include "engine/engine.h"
+#include "engine/share.h"
 
 #define DISK_WRITE	0x1
 #define DISK_SHARED	0x2	/* do not claim it: others may have it */
@@ -19,6 +19,9 @@ struct file_disk {
 	char *bounce;		/* aligned, for O_DIRECT; NULL while it is closed */
 	bool as_if_wiped;	/* a cache's label reads as zeros */
 
+	struct hc_ssd *ssd;	/* these two are from file_disk_cache() */
+	struct hc_share *share;
+
 	const struct device *device;
 	unsigned int lifted;	/* its guards, which are set again when it is closed */
 	int borrowed;		/* from guard_borrow(), or 0 */
@@ -28,5 +31,11 @@ struct file_disk {
 int file_disk_open(struct file_disk *d, const struct device *device, unsigned int flags,
 		   struct hc_reason *why);
 void file_disk_close(struct file_disk *d);
+
+/* Reads the table of a shared cache into d->ssd. */
+int file_disk_read_table(struct file_disk *d, struct hc_reason *why);
+/* Gives the disk that the cache is on: all of @d, or its device's share. @config may be NULL. */
+int file_disk_cache(struct file_disk *d, const struct hc_config *config, bool may_add,
+		    struct hc_disk **cache, struct hc_reason *why);
 
 #endif

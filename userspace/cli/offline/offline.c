@@ -10,6 +10,7 @@
 #include <shim/loop.h>
 
 #include "cli/offline/offline.h"
+#include "cli/offline/shares.h"
 #include "cli/system/guard.h"
 
 /* No request is ever submitted, so a volume's own buffer would be wasted. */
@@ -19,8 +20,10 @@ int offline_identify(const struct device *cache, struct hc_identity *identity,
 		     struct hc_reason *why)
 {
 	struct file_disk d = { 0 };
+	struct hc_disk *disk;
 	int error = file_disk_open(&d, cache, DISK_SHARED, why) ?:
-		    hc_cache_identify(&d.disk, identity, why);
+		    file_disk_cache(&d, NULL, false, &disk, why) ?:
+		    hc_cache_identify(disk, identity, why);
 	struct hc_text what;
 
 	file_disk_close(&d);
@@ -129,7 +132,6 @@ int offline_open(struct offline *o, const struct device *origin, const struct de
 		.name = "offline",
 		.sectors = origin ? origin->sectors : 0,
 		.origin = origin ? &o->origin.disk : NULL,
-		.cache = cache ? &o->cache.disk : NULL,
 		.may_format = flags & OFFLINE_MAY_FORMAT,
 		.read_only = flags & OFFLINE_READ_ONLY,
 		.ram_limit = ram_limit(flags),
@@ -137,7 +139,10 @@ int offline_open(struct offline *o, const struct device *origin, const struct de
 	int error;
 
 	*o = (struct offline){ 0 };
-	error = open_disks(o, origin, cache, flags, why) ?: open_engine(o, &host, &config, why);
+	error = open_disks(o, origin, cache, flags, why);
+	if (!error && cache)
+		error = file_disk_cache(&o->cache, &config, host.may_format, &host.cache, why);
+	error = error ?: open_engine(o, &host, &config, why);
 	if (error)
 		offline_close(o);
 	return error;
@@ -170,17 +175,34 @@ bool offline_cache_failed(struct offline *o)
 	return stats.cache_failed;
 }
 
-bool offline_peek_dirty(const struct device *cache, uint64_t *bytes)
+static int add_dirty_bytes(const struct device *cache, uint64_t *bytes)
 {
 	static const struct settings defaults;
 	struct hc_reason why;
 	struct offline o;
+	int error = offline_open(&o, NULL, cache, &defaults, DISK_SHARED, &why);
 
-	if (offline_open(&o, NULL, cache, &defaults, DISK_SHARED, &why))
-		return false;
-	*bytes = offline_dirty_bytes(&o);
+	if (!error)
+		*bytes += offline_dirty_bytes(&o);
 	offline_close(&o);
-	return true;
+	return error;
+}
+
+bool offline_peek_dirty(const struct device *cache, uint64_t *bytes)
+{
+	uint64_t shares, sum = 0;
+	int error = add_dirty_bytes(cache, &sum);
+	struct device part = *cache;
+	struct hc_reason why;
+
+	if (error == -EUSERS && !shares_list(cache, &shares, &why)) {
+		error = 0;
+		for_each_share(&part, shares)
+			error = error ?: add_dirty_bytes(&part, &sum);
+	}
+	if (!error)
+		*bytes = sum;
+	return !error;
 }
 
 int offline_format(const struct device *origin, const struct device *cache,

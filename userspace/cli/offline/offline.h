@@ -35,7 +35,7 @@ void offline_close(struct offline *o);
 /* What the origin lacks, lost pages included. */
 uint64_t offline_dirty_bytes(struct offline *o);
 
-/* The same for a cache that is not open. Returns false if it cannot be told. */
+/* The same for a cache that is not open, with all its shares. Returns false if it cannot be told. */
 bool offline_peek_dirty(const struct device *cache, uint64_t *bytes);
 
 /* Formats a blank cache for an origin that is in use, and goes on changing. */

@@ -44,6 +44,7 @@ void reports_print_json(const struct reports *reports)
 		put_flag(object, "recorded", report->recorded);
 		put_text(object, "origin", report->volume.origin_name);
 		put_text(object, "cache", report_cache(report));
+		put_count(object, "share", report_share(report));
 		put_flag(object, "origin_missing", report->volume.origin_gone);
 		put_flag(object, "cache_missing", report->volume.cache_gone);
 		put_flag(object, "origin_array_degraded", report->origin_array);
@@ -100,6 +101,8 @@ static void print_info(const struct reports *reports)
 		add_label("cache", report_cache(report) ?: "");
 		for (const char * const *key = keys; *key; key++)
 			add_label(*key, settings_value(&report->volume.settings, *key).text);
+		if (report_share(report))
+			add_label("share", settings_value(&report->volume.settings, "share").text);
 		puts("} 1");
 	}
 }

@@ -163,10 +163,18 @@ bool report_is_healthy(const struct report *report)
 	return report->stats.state == HC_STATE_CLEAN || report->stats.state == HC_STATE_DIRTY;
 }
 
+unsigned int report_share(const struct report *report)
+{
+	return settings_config(&report->volume.settings).share;
+}
+
 bool report_cache_removable(const struct report *report)
 {
 	enum hc_state state = report->stats.state;
 
+	/* Its other volumes have a say. */
+	if (report_share(report))
+		return false;
 	if (!report_cache(report) || report->volume.uncached || state == HC_STATE_DEGRADED)
 		return true;
 	return state == HC_STATE_CLEAN && !settings_write_back(&report->volume.settings);

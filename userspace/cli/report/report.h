@@ -57,4 +57,7 @@ struct hc_text report_hit_ratio(const struct hc_stats *stats);
 void reports_print_json(const struct reports *reports);
 void reports_print_prometheus(const struct reports *reports);
 
+/* Its number on a shared cache, or 0. */
+unsigned int report_share(const struct report *report);
+
 #endif

@@ -36,6 +36,7 @@ void device_from_number(dev_t number, struct device *device)
 	char name[NAME_MAX];
 
 	device->number = number;
+	device->share = 0;
 	device->sectors = sysfs_number(number, "size");
 	if (sysfs_read(number, "dm/name", name, sizeof(name))) {
 		snprintf(device->path, sizeof(device->path), "/dev/mapper/%s", name);
@@ -83,6 +84,7 @@ int device_get(const char *name, bool image_too, struct device *device)
 
 	COPY_TEXT(device->path, name);
 	device->number = 0;
+	device->share = 0;
 	device->sectors = st.st_size / 512;
 	return 0;
 }
@@ -262,8 +264,36 @@ static bool image_in_use(const struct device *image, struct hc_text *how)
 	return false;
 }
 
+dev_t *device_sharers(const struct device *device)
+{
+	dev_t *numbers = sysfs_holders(device->number), *kept = numbers;
+
+	for (const dev_t *number = numbers; *number; number++)
+		if (sysfs_number(*number, "hybridcache/share"))
+			*kept++ = *number;
+	*kept = 0;
+	return numbers;
+}
+
+static bool share_in_use(const struct device *device, struct hc_text *how)
+{
+	dev_t *sharers HC_AUTOFREE = device_sharers(device);
+	char name[64];
+
+	for (const dev_t *number = sharers; *number; number++) {
+		if (sysfs_number(*number, "hybridcache/share") != device->share)
+			continue;
+		sysfs_read(*number, "dm/name", name, sizeof(name));
+		snprintf(how->text, sizeof(how->text), "in use by volume \"%s\"", name);
+		return true;
+	}
+	return false;
+}
+
 bool device_in_use(const struct device *device, struct hc_text *how)
 {
+	if (device->number && device->share)
+		return share_in_use(device, how);
 	return device->number ? block_in_use(device, how) : image_in_use(device, how);
 }
 

@@ -14,6 +14,7 @@ struct device {
 	char path[PATH_MAX];
 	dev_t number;		/* 0 for an image file */
 	uint64_t sectors;
+	unsigned int share;	/* of a shared cache, if only that is meant; otherwise 0 */
 };
 
 /* Finds a block device, and says nothing if there is none. */
@@ -62,8 +63,22 @@ bool device_is_read_only(const struct device *device);
 /* Writes out and drops what the page cache holds of it. */
 void device_flush_pages(const struct device *device);
 
-/* Whether it is in use, other than by a guard; if so, @how is like "mounted on /home". */
+/*
+ * Whether it is in use, other than by a guard; if so, @how is like "mounted on /home".
+ * A share is in use only by its own volume.
+ */
 bool device_in_use(const struct device *device, struct hc_text *how);
+
+/* The volumes that run on a shared cache, whatever their share, and a final 0. Free it. */
+dev_t *device_sharers(const struct device *device);
+
+static inline struct device device_whole(const struct device *device)
+{
+	struct device whole = *device;
+
+	whole.share = 0;
+	return whole;
+}
 
 /* Fails, saying how, if it is in use. */
 int device_need_unused(const struct device *device);

@@ -199,10 +199,17 @@ static bool remove_mapping(dev_t mapping)
 
 void guard_set(const struct device *device, unsigned int guards)
 {
+	struct device whole;
 	struct hc_text how;
 
-	if (!guards || !device->number || device_in_use(device, &how))
+	if (!guards || !device->number)
 		return;
+	whole = device_whole(device);
+	if (device_in_use(&whole, &how))
+		return;
+	/* Another of its volumes may be starting this very moment. */
+	if (device->share)
+		guards &= GUARD_PLACEHOLDER;
 	if (guards & GUARD_CLAIM)
 		claim(device);
 	if (guards & GUARD_PLACEHOLDER && !guard_holds(device->number))

@@ -31,6 +31,9 @@ int cache_size_check(const struct volume *volume, uint64_t mb)
 {
 	if (volume_need_format_2(volume, "resize a cache"))
 		return HC_EXIT_FAILED;
+	if (volume->cache.share)
+		return hc_fail("volume \"%s\" shares its cache, so its size follows its use; set share_min_percent or share_max_percent",
+			       volume->name);
 	if (volume->cache_gone)
 		return hc_fail("the cache of volume \"%s\", %s, is missing", volume->name,
 			       volume->cache_name);

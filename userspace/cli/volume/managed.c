@@ -191,7 +191,10 @@ bool managed_find_cache(const struct managed *m, struct device *cache, struct hc
 
 	if (!device_find(m->conf.cache, cache))
 		return !hc_refuse(why, -1, "its cache %s is missing", m->conf.cache);
+	cache->share = settings_config(&m->conf.settings).share;
 	error = offline_identify(cache, &identity, why);
+	if (error == -ENODATA && uuid[0] && cache->share)
+		return !hc_refuse(why, -1, "%s does not have its share any more", cache->path);
 	if (error == -ENODATA && uuid[0])
 		return !hc_refuse(why, -1, "%s is blank, so it is not the cache that it had",
 				  cache->path);

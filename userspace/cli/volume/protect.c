@@ -51,7 +51,7 @@ static void set_guards(const struct managed *m, bool dirty)
 		return;
 	if (dirty)
 		guard_set(&cache, GUARD_READ_ONLY);
-	else
+	else if (!cache.share)
 		guard_lift(&cache, GUARD_ALL);
 }
 
@@ -64,9 +64,12 @@ void protect_if_dirty(const struct managed *m)
 void protect_stopped(const struct managed *m, bool dirty)
 {
 	const struct device *cache = &m->live.cache;
-	struct device origin;
+	struct device origin, whole = device_whole(cache);
 
-	if (!dirty)
+	/* Another share may be dirty. */
+	if (!dirty && cache->share)
+		protect_unknown_cache(&whole);
+	else if (!dirty)
 		guard_lift(cache, GUARD_PLACEHOLDER);
 	else if (!device_is_stacked(cache->number))
 		guard_set(cache, GUARD_PLACEHOLDER);

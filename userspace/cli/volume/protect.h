@@ -10,7 +10,8 @@
  *
  * A claim or a placeholder also keeps the device from being closed, as by
  * "mdadm --stop" or "cryptsetup close". That is what users do after they have
- * stopped a volume, so a device that lies on others then gets neither.
+ * stopped a volume, so a device that lies on others then gets neither. A shared cache
+ * is never made read-only.
  */
 #ifndef HC_CLI_PROTECT_H
 #define HC_CLI_PROTECT_H

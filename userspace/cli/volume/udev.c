@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -73,9 +74,15 @@ static void print_cache_label(const char *name)
 	struct hc_reason why;
 	struct hc_text uuid;
 	struct device cache;
+	int error;
 
-	if (!looks_blank() || !device_find(property("DEVNAME"), &cache) ||
-	    offline_identify(&cache, &identity, &why))
+	if (!looks_blank() || !device_find(property("DEVNAME"), &cache))
+		return;
+	error = offline_identify(&cache, &identity, &why);
+	if (error == -EUSERS)
+		puts("ID_FS_TYPE=hybridcache_cache\nID_FS_USAGE=raid\nID_FS_VERSION=2\n"
+		     "ID_FS_LABEL=shared\nID_FS_LABEL_ENC=shared");
+	if (error)
 		return;
 	uuid = offline_uuid_text(&identity);
 	printf("ID_FS_TYPE=hybridcache_cache\nID_FS_USAGE=raid\nID_FS_VERSION=%u\n",
@@ -105,6 +112,21 @@ static void print_volume_properties(const struct conf *conf)
 		puts("HYBRIDCACHE_PARTITIONS=1");
 }
 
+/* A shared cache that appears starts all of its volumes. */
+static void print_other_services(const struct conf *conf, const struct conf_volume *first)
+{
+	const char *before = "HYBRIDCACHE_OTHERS=";
+
+	for_each_conf_volume(volume, conf) {
+		if (volume == first || !udev_device_is(volume->cache) || !concerns(volume))
+			continue;
+		printf("%shybridcache@%s.service", before, volume->name);
+		before = " ";
+	}
+	if (*before == ' ')
+		putchar('\n');
+}
+
 void udev_print_properties(const struct conf *conf)
 {
 	if (*property("ID_PART_TABLE_TYPE"))
@@ -117,8 +139,10 @@ void udev_print_properties(const struct conf *conf)
 		printf("HYBRIDCACHE_VOLUME=%s\nHYBRIDCACHE_ROLE=%s\n", volume->name,
 		       is_origin ? "origin" : "cache");
 		print_own_links();
-		if (!is_origin)
+		if (!is_origin) {
 			print_cache_label(volume->name);
+			print_other_services(conf, volume);
+		}
 		return;
 	}
 	/* The partitions of an origin hold the volume's data too. */

@@ -153,6 +153,7 @@ int volume_read(dev_t number, struct volume *volume)
 	sysfs_read(number, "dm/name", volume->name, sizeof(volume->name));
 	if (geteuid() ? read_sysfs(volume) : read_table(volume))
 		return HC_EXIT_FAILED;
+	volume->cache.share = settings_config(&volume->settings).share;
 	volume->read_only = volume_number(volume, "read_only");
 	look_at_devices(volume);
 	return 0;

@@ -158,7 +158,7 @@ u32 usable_pages(u64 blocks)
 {
 	struct hc_geometry g;
 
-	hc_geometry_choose(&g, blocks);
+	hc_geometry_choose(&g, blocks, 0);
 	return hc_log_usable_pages(&g);
 }
 
