@@ -64,6 +64,24 @@ start_hybridcache() {
 	map_volume hybridcache "$origin" "$cache" ${words[0]:+"${#words[@]}" "${words[@]}"}
 }
 
+# One busy volume of four, whose other origins are never used.
+start_hybridcache-shared() {
+	local number
+
+	modprobe -a dm-hybridcache dm-zero
+	for number in 2 3 4; do
+		map "idle-origin$number" "0 $((1 << 21)) zero"
+		map "idle$number" \
+			"0 $((1 << 21)) hybridcache /dev/mapper/hcbench-idle-origin$number $cache 2 share $number"
+	done
+	TABLE_KEYS="$TABLE_KEYS share 1" start_hybridcache
+}
+
+# The same SSD, cut into four fixed parts.
+start_hybridcache-slice() {
+	TABLE_KEYS="$TABLE_KEYS cache_mb $((CACHE_MB / 4))" start_hybridcache
+}
+
 start_dm-cache() {
 	local sectors metadata
 

@@ -7,7 +7,7 @@
 
 BEGIN {
 	known = split("origin cache bcache dm-cache dm-writecache dm-writeboost " \
-		      "open-cas open-cas-acp hybridcache", order)
+		      "open-cas open-cas-acp hybridcache-slice hybridcache-shared hybridcache", order)
 	for (i = 1; i <= known; i++)
 		title[order[i]] = order[i]
 	title["origin"] = "bare disk"
@@ -47,7 +47,7 @@ function is_stream(name) {
 }
 
 function is_peer(name) {
-	return name != "origin" && name != "cache" && name != "hybridcache"
+	return name !~ /^(origin|cache|hybridcache.*)$/
 }
 
 function list_stacks(	i) {

@@ -133,7 +133,7 @@ settings() {
 	local CACHE_MB=$cache_mb CACHE_PROFILE=$cache_profile
 
 	[[ $2 != cache ]] || CACHE_MB=$origin_mb
-	[[ $2 != hybridcache ]] || TABLE_KEYS=$table
+	[[ $2 != hybridcache* ]] || TABLE_KEYS=$table
 	[[ $origin || $2 != dm-writeboost ]] || WRITEBOOST_KO=$(writeboost_module "$kernel_dir")
 	case $1 in
 	trace-*) SECTOR=512 ;;

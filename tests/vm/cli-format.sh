@@ -16,8 +16,7 @@ message() {
 # mount_dirty OPTION...: the file "data" is on the volume as mnt/file, and not on its origin.
 mount_dirty() {
 	mkfs.ext4 -q -b 4096 /dev/hdd
-	hybridcache create v --origin /dev/hdd --writeback-delay-s 3600 --sequential-kb 0 \
-		--buffer-mb 1 "$@"
+	hybridcache create v --origin /dev/hdd --placement mvfifo --sequential-kb 0 --buffer-mb 1 "$@"
 	mkdir mnt
 	mount -o noatime "$V" mnt
 	write_data mnt/file
@@ -49,7 +48,7 @@ expect_whole_origin() {
 upgrades_while_mounted() {
 	make_disks
 	mount_dirty --cache /dev/ssd --format 1
-	expect "$(grep -c format volumes.conf)" = 0 'keys that an older release would refuse'
+	expect "$(grep -c format volumes.conf || true)" = 0 'keys that an older release would refuse'
 	expect_failure 'first run "hybridcache upgrade v"' hybridcache pin v mnt/file
 	expect_failure 'first run "hybridcache upgrade v"' hybridcache shrink v --cache-size 16M
 	expect_failure 'not supported' message pin 0 8

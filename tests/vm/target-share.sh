@@ -15,7 +15,7 @@ start_both() {
 make_disks() {
 	make_disk hdda ram 64
 	make_disk hddb ram 64
-	make_disk ssd ram 48 write_cache_kb=1024
+	make_disk ssd ram 48 write_cache=1 volatile_mb=16
 	head -c 4M /dev/urandom >a.data
 	head -c 4M /dev/urandom >b.data
 }
@@ -48,9 +48,8 @@ room_moves_and_data_survives_a_power_cut() {
 		has b
 	done
 
-	echo 1 >"$NANDEMU/ssd/dead"
+	echo "1 ssd" >"$NANDEMU/power_cut"
 	dmsetup remove a b
-	echo 1 >"$NANDEMU/ssd/power_cut"
 	echo 0 >"$NANDEMU/ssd/dead"
 	start_both
 	has a
@@ -59,7 +58,7 @@ room_moves_and_data_survives_a_power_cut() {
 
 a_stalled_origin_holds_up_no_other() {
 	make_disks
-	start_both
+	start_both share_max_percent 25
 	put a
 	echo 1 >"$NANDEMU/hdda/stall"
 	dd if=/dev/mapper/a of=/dev/null bs=4k skip=9000 count=1 iflag=direct status=none &

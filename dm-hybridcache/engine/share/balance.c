@@ -52,11 +52,16 @@ static u32 reserve(const struct hc_ssd *ssd)
 	return 0;
 }
 
+static bool is_running(const struct hc_ssd *ssd, const struct hc_holding *h)
+{
+	return h->claim.expires > ssd->now;
+}
+
 static u32 size_at(const struct hc_ssd *ssd, const struct hc_holding *h, u64 level)
 {
 	u64 weight;
 
-	if (!h->claim.running)
+	if (!is_running(ssd, h))
 		return h->nr_extents;
 	weight = 1 + div64_u64(h->claim.earned << WEIGHT_BITS, half_life(ssd));
 	return clamp_t(u64, weight * level >> LEVEL_SHIFT, h->claim.least, h->claim.most);
@@ -97,7 +102,7 @@ static u32 coming_free(const struct hc_ssd *ssd)
 	u32 sum = ssd->nr_free;
 
 	for_each_holding(h, ssd)
-		sum += h->claim.goal ? h->nr_extents - h->claim.goal : 0;
+		sum += h->claim.goal && is_running(ssd, h) ? h->nr_extents - h->claim.goal : 0;
 	return sum;
 }
 

@@ -11,7 +11,7 @@
 
 /* What a share asks for, in extents. One that does not run keeps what it has. */
 struct hc_claim {
-	bool running;
+	u64 expires;		/* it counts as running until then; 0 before its first claim */
 	u32 least, most;
 	u32 goal;		/* while it is shrinking; otherwise 0 */
 	u64 earned;		/* in pages, and fading */
@@ -45,6 +45,7 @@ struct hc_ssd {
 	u32 nr_extents, nr_free;
 	struct hc_table *table;
 	struct hc_holding holdings[HC_MAX_SHARES];
+	u64 now;			/* of the latest claim */
 	u64 asked;			/* pages, since the earnings last faded */
 	void *blocks[HC_TABLE_BLOCKS];
 	void *zeroes;

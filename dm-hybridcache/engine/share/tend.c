@@ -20,6 +20,9 @@
 /* Resizing holds the volume up, for at most this part of the time. */
 #define PAUSE_SHARE	50
 
+/* A volume that is silent for this long is suspended or stalled, and the others plan without it. */
+#define CLAIM_NS	(10ULL * NSEC_PER_SEC)
+
 /* After an error, or after vacating for this long, the sizes are reconsidered. */
 #define RETRY_NS	(60ULL * NSEC_PER_SEC)
 
@@ -53,9 +56,10 @@ static u32 update_claim(struct hc_share *share, const struct hc_stats *s, const 
 	u32 ceiling = div_u64(HC_MAX_CACHE_BLOCKS, ssd->layout.extent_blocks);
 
 	/* It starts with the credit for what it holds, or the first to run would take all. */
-	hc_balance_earn(ssd, claim, hits + misses + writes, !claim->running ? s->cached_pages :
+	hc_balance_earn(ssd, claim, hits + misses + writes, !claim->expires ? s->cached_pages :
 			writes + min(hits, misses * HITS_PER_MISS + hits / HITS_PER_MISS));
-	claim->running = true;
+	ssd->now = ktime_get_ns();
+	claim->expires = ssd->now + CLAIM_NS;
 
 	ceiling = max(floor, min(ceiling, ssd->nr_extents * config->share_max_percent / 100));
 	claim->least = clamp(DIV_ROUND_UP(ssd->nr_extents * config->share_min_percent, 100), floor,
