@@ -17,7 +17,8 @@ build/san/tests/engine/fuzz-test: $(call san,tests/engine/fuzz.c)
 $(filter build/san/tests/engine/share%,$(ENGINE_TESTS)): $(call san,tests/engine/machine.c)
 build/san/tests/engine/fixture-test: LDLIBS += -larchive
 
-build/san/tests/engine/make-fixture: $(call san,tests/engine/make-fixture.c $(ENGINE_TEST_SRCS))
+build/san/tests/engine/make-fixture: $(call san,tests/engine/make-fixture.c tests/engine/machine.c \
+						 $(ENGINE_TEST_SRCS))
 	$(LINK)
 
 CHECK += $(ENGINE_TESTS)

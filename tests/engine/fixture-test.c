@@ -8,6 +8,7 @@
 #include <archive_entry.h>
 #include <kunit/test.h>
 
+#include "engine/share.h"
 #include "volume.h"
 
 struct fixture {
@@ -16,12 +17,17 @@ struct fixture {
 	u64 cached_pages;
 	u64 dirty_pages;
 	u64 pinned_pages;
+	u32 share;
 };
 
 static const struct fixture fixtures[] = {
-	{ "tests/engine/fixtures/version-1.tar.xz", 1, 102, 60, 0 },
-	{ "tests/engine/fixtures/version-2.tar.xz", 2, 214, 60, 128 },
+	{ "tests/engine/fixtures/version-1.tar.xz", 1, 102, 60, 0, 0 },
+	{ "tests/engine/fixtures/version-2.tar.xz", 2, 214, 60, 128, 0 },
+	{ "tests/engine/fixtures/shared.tar.xz", 2, 72, 72, 0, 2 },
 };
+
+static struct hc_ssd *ssd;
+static struct hc_share *share;
 
 static void describe(const struct fixture *f, char *text)
 {
@@ -67,12 +73,23 @@ static int init(struct kunit *test)
 	load(test, tar, "origin", &v->origin);
 	load(test, tar, "cache", &v->cache);
 	load(test, tar, "volume", &v->expected);
+
+	v->config.share = f->share;
+	if (!f->share)
+		return 0;
+	KUNIT_ASSERT_EQ(test, hc_ssd_open(&v->cache.hc, &ssd, &v->why), 0);
+	KUNIT_ASSERT_EQ(test, hc_share_open(ssd, &v->cache.hc, &v->config, false, &share, &v->why), 0);
+	v->share = hc_share_disk(share);
 	return 0;
 }
 
 static void finish(struct kunit *test)
 {
 	volume_exit(test->priv);
+	hc_share_close(share);
+	hc_ssd_close(ssd);
+	share = NULL;
+	ssd = NULL;
 }
 
 static void it_opens_whole_and_drains(struct kunit *test)
@@ -102,6 +119,8 @@ static void it_keeps_its_format_until_it_is_upgraded(struct kunit *test)
 	const struct fixture *f = test->param_value;
 	struct volume *v = test->priv;
 
+	if (f->share)
+		kunit_skip(test, "a share has always had format 2");
 	v->config.placement = &hc_placement_adaptive;
 	KUNIT_ASSERT_EQ(test, volume_start(v), 0);
 	volume_stop(v);
@@ -122,7 +141,7 @@ static void its_wear_is_taken_from_the_length_of_its_log(struct kunit *test)
 {
 	struct volume *v = test->priv;
 
-	if (volume_super(v).has_wear)
+	if (v->share || volume_super(v).has_wear)
 		kunit_skip(test, "it has counted its wear");
 	KUNIT_ASSERT_EQ(test, volume_open(v), 0);
 	KUNIT_EXPECT_GT(test, hc_log_head(v->engine->log), 0);

@@ -5,10 +5,12 @@
  *
  *	make build/san/tests/engine/make-fixture && build/san/tests/engine/make-fixture
  *	tar -cJf tests/engine/fixtures/NAME.tar.xz --owner=0 --group=0 origin cache volume
+ *
+ * With the argument "shared", the volume has share 2 of the cache.
  */
 #include <stdio.h>
 
-#include "volume.h"
+#include "machine.h"
 
 #define ORIGIN_PAGES	512
 
@@ -42,14 +44,20 @@ static void write_kept_pages(struct volume *v)
 	must(volume_request(v, HC_OP_WRITE, pin.sector, pin.sectors, data));
 }
 
-/* Zeroes compress well. */
-static void use_up_a_lap(struct volume *v)
+/* They compress well. */
+static void write_zeroes(struct volume *v)
 {
 	static u8 zeroes[16 * HC_PAGE_SIZE];
+
+	must(volume_request(v, HC_OP_WRITE, sector_of(368), sector_of(16), zeroes));
+}
+
+static void use_up_a_lap(struct volume *v)
+{
 	u64 end = hc_log_head(v->engine->log) + hc_log_geometry(v->engine->log)->log_blocks;
 
 	while (hc_log_head(v->engine->log) < end)
-		must(volume_request(v, HC_OP_WRITE, sector_of(368), sector_of(16), zeroes));
+		write_zeroes(v);
 }
 
 static void fill(struct volume *v)
@@ -99,10 +107,41 @@ static void save(struct disk *d, const char *path)
 	}
 }
 
-int main(void)
+static void save_all(struct volume *v, struct disk *cache)
+{
+	printf("%llu pages cached, %llu dirty\n", volume_stats(v).cached_pages,
+	       volume_stats(v).dirty_pages);
+	save(&v->origin, "origin");
+	save(cache, "cache");
+	save(&v->expected, "volume");
+}
+
+/* The share grows into the room of another, so its extents are out of order. */
+static int make_shared(void)
+{
+	struct machine *m = machine_create(32, 2, ORIGIN_PAGES);
+	struct volume *v = &m->volumes[1];
+	u64 page;
+
+	v->config.generation = 1;
+	v->config.share_min_percent = 80;
+	v->config.writeback_delay_s = 3600;
+	must(machine_start(m, 0) ?: machine_start(m, 1) ?: machine_detach(m, 0) ?: machine_tend(m));
+	while (hc_log_head(v->engine->log) < 5 * HC_MIB_BLOCKS - 50)
+		write_zeroes(v);
+	for (page = 274; page < 330; page++)
+		must(volume_write_page(v, page));
+	save_all(v, &m->disk);
+	machine_destroy(m);
+	return 0;
+}
+
+int main(int argc, char **argv)
 {
 	struct volume v;
 
+	if (argc > 1)
+		return make_shared();
 	volume_init_adaptive(&v, ORIGIN_PAGES, HC_MIN_CACHE_BLOCKS);
 	v.config.generation = 1;
 	v.config.writeback_delay_s = 3600;
@@ -112,13 +151,7 @@ int main(void)
 	use_up_a_lap(&v);
 	BUG_ON(volume_lsn(&v, 450) >= volume_super(&v).tail);
 	fill(&v);
-	printf("%llu pages cached, %llu dirty\n", volume_stats(&v).cached_pages,
-	       volume_stats(&v).dirty_pages);
-	volume_crash(&v);
-
-	save(&v.origin, "origin");
-	save(&v.cache, "cache");
-	save(&v.expected, "volume");
+	save_all(&v, &v.cache);
 	volume_exit(&v);
 	return 0;
 }

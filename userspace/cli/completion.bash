@@ -16,7 +16,7 @@ _hybridcache_words() {
 		return
 	fi
 	case ${before#--} in
-	timeout | interval | count | offset | length) ;;
+	timeout | interval | count | offset | length | share-number) ;;
 	mode) printf '%s\n' writeback writethrough writearound ;;
 	placement) printf '%s\n' adaptive mvfifo gr gsc conservative optimistic hybrid ;;
 	buffer)
