@@ -12,7 +12,7 @@
 #define MEMORY		2
 
 /* A change is worth making from this part of a share's size on. */
-#define WORTHWHILE	8
+#define WORTHWHILE	16
 
 /* A new share gets this part of the free room. */
 #define FIRST_PART	4

@@ -14,8 +14,12 @@
 /* Hits count in full from one miss for so many on. With no misses, they count that much less. */
 #define HITS_PER_MISS	8
 
-/* A share may grow by what it would miss or write in so many calls, and by half. */
+/* A share claims room for what it holds and would miss or write in so many calls, and half more. */
 #define FORESIGHT	8
+
+/* If those are more than this part of its hits, it claims so many times as much instead. */
+#define HUNGRY_PART	16
+#define HUNGRY_FACTOR	4
 
 /* Resizing holds the volume up, for at most this part of the time. */
 #define PAUSE_SHARE	50
@@ -64,7 +68,8 @@ static u32 update_claim(struct hc_share *share, const struct hc_stats *s, const 
 	ceiling = max(floor, min(ceiling, ssd->nr_extents * config->share_max_percent / 100));
 	claim->least = clamp(DIV_ROUND_UP(ssd->nr_extents * config->share_min_percent, 100), floor,
 			     ceiling);
-	claim->most = clamp(extents_for(share, wanted + wanted / 2), claim->least, ceiling);
+	wanted = misses + writes > hits / HUNGRY_PART ? wanted * HUNGRY_FACTOR : wanted + wanted / 2;
+	claim->most = clamp(extents_for(share, wanted), claim->least, ceiling);
 	/* Its dirty pages may have nowhere else to go. */
 	if (s->state > HC_STATE_DIRTY) {
 		claim->least = share->holding->nr_extents;
