@@ -28,11 +28,12 @@ u32 __wrap_hc_slot_checksum(const void *block)
 /* Each step is one-to-one on the numbers below a power of two. */
 u64 disks_page(const struct disks *d, u64 n)
 {
-	u64 pages = d->origin.sectors / HC_PAGE_SECTORS;
+	u32 run = d->contents == CACHE_IN_RUNS ? RUN_PAGES : 1, offset = n & (run - 1);
+	u64 pages = d->origin.sectors / HC_PAGE_SECTORS >> ilog2(run);
 
-	n = n * 0x9e3779b97f4a7c15ULL & (pages - 1);
+	n = (n >> ilog2(run)) * 0x9e3779b97f4a7c15ULL & (pages - 1);
 	n ^= n >> ilog2(pages) / 2;
-	return n * 0xbf58476d1ce4e5b9ULL & (pages - 1);
+	return (n * 0xbf58476d1ce4e5b9ULL & (pages - 1)) * run + offset;
 }
 
 static u32 slots_in_segment(const struct hc_geometry *g)
@@ -116,7 +117,7 @@ void disks_init(struct disks *d, u64 blocks, enum cache_contents contents, u32 d
 	d->nr_pages = (u64)segments * slots_in_segment(g);
 	d->nr_dirty = (u64)hc_log_usable_pages(g) * dirty_percent / 100;
 
-	d->super.flags = contents == CACHE_STOPPED ? HC_SUPER_STOPPED : 0;
-	d->super.flushed = contents == CACHE_STOPPED ? d->head :
+	d->super.flags = contents != CACHE_CRASHED ? HC_SUPER_STOPPED : 0;
+	d->super.flushed = contents != CACHE_CRASHED ? d->head :
 			   hc_lsn_segment(g, d->head - g->log_blocks / CHECKPOINT_SHARE);
 }

@@ -9,11 +9,13 @@
 #include "engine/format/format.h"
 
 #define ORIGIN_FACTOR	32
+#define RUN_PAGES	16
 
 enum cache_contents {
 	CACHE_BLANK,
 	CACHE_STOPPED,
 	CACHE_CRASHED,
+	CACHE_IN_RUNS,		/* stopped, with its pages in runs of RUN_PAGES */
 };
 
 struct disks {

@@ -28,8 +28,12 @@
 /* Warming reads and checksums half of the cache, which takes too long beyond this. */
 #define MAX_WARMED_MIB	65536
 
+/* What a lean index is given for each block, if that is at least 1 MiB. It may take more. */
+#define LEAN_BYTES	3
+
 enum row {
-	RAM, START, RESTART, WRITE_WAIT, LOCK_HOLD, DISCARD, PASSED_ON, LIST, REQUEST, WARMING, NR_ROWS
+	RAM, START, RESTART, WRITE_WAIT, LOCK_HOLD, DISCARD, PASSED_ON, LIST, REQUEST, WARMING, RESIZE,
+	LEAN_RAM, LEAN_START, NR_ROWS
 };
 
 static const char *const row_names[] = {
@@ -43,6 +47,9 @@ static const char *const row_names[] = {
 	[LIST] = "list_dirty, whole, s",
 	[REQUEST] = "processor time per request, us",
 	[WARMING] = "hits while a contiguous set warms, %",
+	[RESIZE] = "pause for a change of size, s",
+	[LEAN_RAM] = "lean index of runs, per 4 KiB, B",
+	[LEAN_START] = "activation with that, s",
 };
 
 struct cell {
@@ -89,6 +96,8 @@ static double start(u64 blocks, enum cache_contents contents)
 	hc_config_init(&config);
 	/* These disks cannot be measured. The costs are those of an SSD and a hard disk. */
 	config.costs = (struct hc_costs) { 1, 1, 80, 80 };
+	if (contents == CACHE_IN_RUNS)
+		config.index_mb = max(blocks * LEAN_BYTES >> 20, 1ULL);
 	disks_init(&disks, blocks, contents, config.dirty_percent);
 	host.sectors = disks.origin.sectors;
 	if (hc_engine_open(&host, &config, &engine, &why)) {
@@ -214,6 +223,26 @@ static double warm(u64 blocks)
 	return 100.0 - 100.0 * misses / pages;
 }
 
+static double resize(u64 mib)
+{
+	struct hc_reason why;
+	u64 began = cpu_ns();
+
+	disks.cache.sectors += disks.cache.sectors / 8;
+	if (mib == HC_MAX_CACHE_BLOCKS / HC_MIB_BLOCKS)
+		return NAN;
+	BUG_ON(hc_engine_resize_cache(engine, 0, 0, &why));
+	return (cpu_ns() - began) / 1e9;
+}
+
+static void measure_lean(u64 blocks, struct cell *column)
+{
+	column[LEAN_START].value = start(blocks, CACHE_IN_RUNS);
+	BUG_ON(stats().cached_pages != disks.nr_pages);
+	column[LEAN_RAM].value = (double)stats().index_bytes / blocks;
+	hc_engine_close(engine);
+}
+
 static void measure(u64 mib, struct cell *column)
 {
 	u64 blocks = mib * HC_MIB_BLOCKS;
@@ -229,10 +258,12 @@ static void measure(u64 mib, struct cell *column)
 	column[LIST] = list_dirty();
 	column[WRITE_WAIT].value = run_mix(true) / 1e6;
 	measure_requests(column);
+	column[RESIZE].value = resize(mib);
 	column[DISCARD] = discard_all(U64_MAX);
 	hc_engine_close(engine);
 
 	column[WARMING].value = mib <= MAX_WARMED_MIB ? warm(blocks) : NAN;
+	measure_lean(blocks, column);
 }
 
 static void print(char **sizes, int nr, struct cell table[][NR_ROWS])

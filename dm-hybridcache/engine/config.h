@@ -37,6 +37,7 @@ struct hc_config {
 	u32 cache_discard;	/* discard free segments */
 	u32 writeback_delay_s;	/* how long write-back leaves an unused origin alone */
 	u32 wear_gb_per_day;	/* of 10^9 bytes, written to the cache; 0: no limit */
+	u32 index_mb;		/* 0: as much as it takes, if there is so much. It counts from the next start. */
 	u32 share_min_percent;	/* of a shared cache */
 	u32 share_max_percent;	/* this one wins */
 
@@ -51,6 +52,7 @@ struct hc_config {
 	u32 spare_frames;	/* at least 8 */
 	u32 segment_pages;	/* a new size of the cache then counts these, and not MiB */
 	u32 unit_pages;
+	u32 index_runs;
 	u32 discard_mark_slots;
 	u32 wear_pages_per_day;
 };

@@ -38,6 +38,9 @@ enum hc_wear_level {
 	X(buffered_pages)		\
 	X(buffer_dirty_pages)		\
 	X(ram_bytes)			\
+	X(index_bytes)			\
+	X(index_runs)			\
+	X(index_max_runs)		\
 	X(buffer_tau)			\
 	X(buffer_threshold)		\
 	X(buffer_p)			\

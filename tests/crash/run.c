@@ -167,6 +167,7 @@ static bool open_engine(void)
 	note("open");
 	world.faulty = false;
 	world.config.spare_frames = pick(8, 16, 64);
+	world.config.index_runs = world.config.segment_pages * pick(0, 0, 0, 1, 16, 100);
 	draw_settings(&world.config);
 	if (!worked(damaged ? open_damaged(&why) : try_to_open(&why), "open", &why))
 		return false;

@@ -105,6 +105,7 @@ int volume_open(struct volume *v)
 		.origin = &v->origin.hc,
 		.cache = v->without_cache ? NULL : v->share ?: &v->cache.hc,
 		.may_format = true,
+		.ram_limit = v->ram_limit,
 		.read_only = v->origin.hc.read_only,
 	};
 

@@ -16,6 +16,7 @@ struct volume {
 	struct disk cache;
 	struct disk expected;		/* what the volume should hold */
 	struct hc_config config;
+	u64 ram_limit;
 	bool without_cache;
 	struct hc_disk *share;		/* if set, this is the cache */
 	struct hc_engine *engine;	/* NULL while it is stopped */

@@ -13,9 +13,10 @@
 #define PAGES		3000
 
 static struct hc_geometry geometry;
+
 static struct hc_index *create(const struct hc_geometry *g)
 {
-	return hc_index_create(g, REACH, LAST_PAGE + 1);
+	return hc_index_create(g, &(struct hc_index_size) { LAST_PAGE + 1, REACH, 0, 0 });
 }
 
 static int init(struct kunit *test)
@@ -177,6 +178,25 @@ static void a_retry_reaches_every_postponed_slot(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, hc_index_counts(index)->postponed, 0);
 }
 
+/* A few at a time, so that it stops within runs. Returns how many it has found. */
+static u32 walk_over(struct kunit *test, struct hc_index *index, bool dirty, const u64 *lsns)
+{
+	struct hc_walk walk = { .end = HC_NO_PAGE, .dirty = dirty };
+	struct hc_slot found[7];
+	u32 i, nr, total = 0;
+	u64 next = 0;
+
+	for (; walk.page < walk.end; total += nr) {
+		nr = hc_index_walk(index, &walk, found, ARRAY_SIZE(found));
+		for (i = 0; i < nr; i++) {
+			KUNIT_ASSERT_GE(test, found[i].page, next);
+			KUNIT_ASSERT_EQ(test, hc_index_lsn(index, found[i].position), lsns[found[i].page]);
+			next = found[i].page + 1;
+		}
+	}
+	return total;
+}
+
 /* Odd LSNs are dirty. */
 static void expect_array(struct kunit *test, struct hc_index *index, const u64 *lsns)
 {
@@ -192,6 +212,8 @@ static void expect_array(struct kunit *test, struct hc_index *index, const u64 *
 	KUNIT_EXPECT_EQ(test, hc_index_counts(index)->live, live);
 	KUNIT_EXPECT_EQ(test, hc_index_counts(index)->dirty, dirty);
 	KUNIT_EXPECT_EQ(test, in_segments, dirty);
+	KUNIT_EXPECT_EQ(test, walk_over(test, index, false, lsns), live);
+	KUNIT_EXPECT_EQ(test, walk_over(test, index, true, lsns), dirty);
 }
 
 static void purge(struct kunit *test, struct hc_index *index, u32 segment, u64 *lsns)
@@ -219,12 +241,14 @@ static void fill(struct kunit *test, struct hc_loader *loader, u32 segment, u64 
 	u32 position = segment * geometry.segment_blocks;
 	struct hc_index *index = test->priv;
 	u64 old = hc_index_reference(index, position);
+	u32 page = 0;
 
 	hc_index_open_segment(index, segment, lsn);
 	while (lsn++, old++, hc_lsn_offset(&geometry, ++position)) {
-		u32 page = draw_below(seed, PAGES);
-		struct hc_slot slot = whole(position, page, lsn & 1 ? HC_SLOT_DIRTY : HC_SLOT_CLEAN);
+		struct hc_slot slot;
 
+		page = draw_below(seed, 12) ? (page + 1) % PAGES : draw_below(seed, PAGES);
+		slot = whole(position, page, lsn & 1 ? HC_SLOT_DIRTY : HC_SLOT_CLEAN);
 		if (loader)
 			hc_loader_add(loader, slot, 0);
 		else
@@ -263,6 +287,17 @@ static void it_agrees_with_an_array_over_many_laps(struct kunit *test)
 	expect_array(test, index, lsns);
 }
 
+static void so_does_a_lean_one(struct kunit *test)
+{
+	struct hc_index_size size = { .nr_pages = PAGES, .reach = REACH, .max_runs = PAGES / 2, .recent = 2 };
+
+	hc_index_destroy(test->priv);
+	test->priv = hc_index_create(&geometry, &size);
+	KUNIT_ASSERT_NOT_NULL(test, test->priv);
+	it_agrees_with_an_array_over_many_laps(test);
+	KUNIT_EXPECT_LT(test, hc_index_counts(test->priv)->runs, hc_index_counts(test->priv)->all / 4);
+}
+
 static void a_walk_finds_each_dirty_page_once_while_they_move(struct kunit *test)
 {
 	struct hc_walk walk = { .end = HC_NO_PAGE, .dirty = true };
@@ -296,10 +331,11 @@ static void a_replaced_slot_is_found_once_it_is_dirty_again(struct kunit *test)
 
 static void the_largest_index_takes_13_bytes_a_block(struct kunit *test)
 {
+	struct hc_index_size size = { .nr_pages = HC_USUAL_PAGES, .reach = REACH };
 	struct hc_geometry g;
 
 	hc_geometry_choose(&g, HC_MAX_CACHE_BLOCKS, 0);
-	KUNIT_EXPECT_LE(test, hc_index_bytes(&g, REACH, HC_USUAL_PAGES), 13ULL * g.log_blocks);
+	KUNIT_EXPECT_LE(test, hc_index_bytes(&g, &size), 13ULL * g.log_blocks);
 }
 
 static struct kunit_case cases[] = {
@@ -310,6 +346,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(trimming_away_the_last_sector_empties_a_slot),
 	KUNIT_CASE(a_retry_reaches_every_postponed_slot),
 	KUNIT_CASE(it_agrees_with_an_array_over_many_laps),
+	KUNIT_CASE(so_does_a_lean_one),
 	KUNIT_CASE(a_walk_finds_each_dirty_page_once_while_they_move),
 	KUNIT_CASE(a_replaced_slot_is_found_once_it_is_dirty_again),
 	KUNIT_CASE(the_largest_index_takes_13_bytes_a_block),

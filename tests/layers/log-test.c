@@ -55,7 +55,7 @@ static void open_log(struct kunit *test)
 	io = hc_io_create(&ctx);
 	the_log = hc_log_create(&ctx, io);
 	KUNIT_ASSERT_EQ_MSG(test, hc_log_read_label(the_log, &found, &why), 0, "%s", why.text);
-	slots = hc_index_create(hc_log_geometry(the_log), 1, 0);
+	slots = hc_index_create(hc_log_geometry(the_log), &(struct hc_index_size) { .reach = 1 });
 	KUNIT_ASSERT_EQ_MSG(test, hc_log_open(the_log, slots, &found, &why), 0, "%s", why.text);
 
 	spin_lock(&ctx.lock);
@@ -123,11 +123,13 @@ static void recovery_finds_each_page_with_its_state_and_checksum(struct kunit *t
 	open_log(test);
 	for (page = 0; page < PAGES; page++) {
 		struct hc_slot slot = hc_index_find(slots, page);
+		u32 crc;
 
 		KUNIT_ASSERT_TRUE(test, hc_slot_live(slot));
 		KUNIT_EXPECT_EQ(test, hc_slot_dirty(slot), page % 2);
 		memset(data, page, sizeof(data));
-		KUNIT_EXPECT_EQ(test, hc_index_checksum(slots, slot), hc_slot_checksum(data));
+		KUNIT_ASSERT_TRUE(test, hc_index_checksum(slots, slot.position, &crc));
+		KUNIT_EXPECT_EQ(test, crc, hc_slot_checksum(data));
 	}
 }
 

@@ -25,7 +25,7 @@ static void create(struct kunit *test, u32 nr, u64 stride, u64 nr_pages)
 {
 	hc_arena_free(m.arena);
 	m = (struct model) { .nr = nr, .stride = stride };
-	m.map = hc_map_create(&m.arena, nr + 1, nr_pages);
+	m.map = hc_map_create(&m.arena, nr + 1, nr + 1, nr_pages);
 	m.items = hc_alloc(&m.arena, nr, sizeof(*m.items));
 	KUNIT_ASSERT_FALSE(test, m.arena.failed);
 	shim_seed_random(nr);
@@ -212,7 +212,7 @@ static void a_widened_map_holds_the_sparsest_pages(struct kunit *test)
 	u32 i, nr = 300000;
 
 	create(test, nr, ALL_PAGES / nr, 1);
-	KUNIT_EXPECT_LT(test, hc_map_bytes(nr + 1, 1), hc_map_bytes(nr + 1, ALL_PAGES));
+	KUNIT_EXPECT_LT(test, hc_map_bytes(nr + 1, nr + 1, 1), hc_map_bytes(nr + 1, nr + 1, ALL_PAGES));
 	KUNIT_ASSERT_EQ(test, hc_map_widen(m.map, &m.arena, ALL_PAGES), 0);
 	for (i = 0; i < nr; i++)
 		set(test, i, false);
@@ -225,7 +225,7 @@ static void every_bit_of_a_page_and_of_a_value_counts(struct kunit *test)
 	unsigned int bit;
 
 	create(test, 1, 1, 1);
-	map = hc_map_create(&m.arena, 1 << 24, ALL_PAGES);
+	map = hc_map_create(&m.arena, 1 << 24, 1 << 24, ALL_PAGES);
 	KUNIT_ASSERT_NOT_NULL(test, map);
 	for (bit = 0; bit < HC_PAGE_BITS; bit++)
 		hc_map_set(map, (ALL_PAGES - 1) ^ BIT_ULL(bit), (1 << 24) - 1 - bit, true);

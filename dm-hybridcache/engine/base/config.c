@@ -190,6 +190,7 @@ static const struct key keys[] = {
 	{ NUMBER(cache_discard, 0, 1) },
 	{ NUMBER(writeback_delay_s, 0, 7 * 24 * 3600) },
 	{ NUMBER(wear_gb_per_day, 0, 1000000) },
+	{ NUMBER(index_mb, 0, 1U << 20) },
 	{ NUMBER(share_min_percent, 0, 100) },
 	{ NUMBER(share_max_percent, 1, 100) },
 	{ KEY(generation), .table_only = true },

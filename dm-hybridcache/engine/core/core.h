@@ -30,6 +30,7 @@ struct hc_engine {
 
 	/* The host's calls are serialised, and need no lock for these. */
 	struct hc_log_findings found;
+	u32 max_runs;			/* see struct hc_index_size */
 	bool warned;			/* that the cache is stale */
 	bool started;			/* has been resumed at least once */
 	bool resumed;
@@ -55,7 +56,14 @@ struct hc_setup {
 	struct hc_arena arena;
 	struct hc_frame_pool *pool;
 	struct hc_placement *placement;
+	u32 max_runs;
 };
+
+/* The runs that a lean index should have, or 0 for a full one. @e may be NULL. */
+u32 hc_choose_runs(const struct hc_engine *e, const struct hc_config *config,
+		   const struct hc_geometry *g, u64 ram_limit);
+struct hc_index_size hc_index_size_for(const struct hc_engine *e, const struct hc_config *config,
+				       const struct hc_geometry *g, u32 max_runs);
 
 struct hc_limits hc_limits_for(const struct hc_config *config, const struct hc_disk *origin,
 			       bool has_cache);
@@ -85,7 +93,7 @@ int hc_engine_seal(struct hc_engine *e);
 int hc_engine_run(struct hc_engine *e, struct hc_request rq);
 
 /* reshape.c */
-u32 hc_max_pinned(const struct hc_geometry *g);
+u32 hc_max_pinned(const struct hc_engine *e, const struct hc_geometry *g);
 
 /* worker.c */
 void hc_worker_init(struct hc_engine *e);

@@ -53,9 +53,9 @@ static int create_upper_layers(struct hc_engine *e)
 {
 	struct hc_stores s = { .ctx = &e->ctx, .io = e->io, .buffer = e->buffer, .log = e->log };
 	const struct hc_geometry *g = hc_log_geometry(e->log);
-	u64 sectors = max(e->ctx.sectors, hc_log_super(e->log)->volume_sectors);
+	struct hc_index_size size = hc_index_size_for(e, &e->ctx.config, g, e->max_runs);
 
-	e->index = hc_index_create(g, hc_log_reach(g), DIV_ROUND_UP_ULL(sectors, HC_PAGE_SECTORS));
+	e->index = hc_index_create(g, &size);
 	if (!e->index)
 		return -ENOMEM;
 	e->origin = hc_origin_create(&e->ctx, e->io, e->index, e->buffer, e->log);
@@ -67,10 +67,21 @@ static int create_upper_layers(struct hc_engine *e)
 	return e->ctx.arena.failed ? -ENOMEM : 0;
 }
 
-static int open_layers(struct hc_engine *e, struct hc_reason *why)
+static void tell_of_index(struct hc_engine *e, u32 wanted_runs)
+{
+	u64 mb = DIV_ROUND_UP_ULL(hc_index_bytes(hc_log_geometry(e->log), hc_index_size(e->index)), 1 << 20);
+
+	if (e->max_runs > wanted_runs)
+		hc_warn(&e->ctx, "the index takes %llu MiB until the next start, to hold all that is cached", mb);
+	else if (e->max_runs && !e->ctx.config.index_mb)
+		hc_warn(&e->ctx, "RAM is short, so the index is a lean one of %llu MiB; see index_mb", mb);
+}
+
+static int open_layers(struct hc_engine *e, u32 least_runs, struct hc_reason *why)
 {
 	struct hc_context *ctx = &e->ctx;
 	struct hc_setup setup;
+	u32 wanted_runs;
 	int r;
 
 	ctx->wq = alloc_workqueue("hybridcache", WQ_MEM_RECLAIM | WQ_HIGHPRI | WQ_PERCPU, 0);
@@ -80,8 +91,12 @@ static int open_layers(struct hc_engine *e, struct hc_reason *why)
 	if (!ctx->wq || ctx->arena.failed)
 		return hc_refuse(why, -ENOMEM, "not enough RAM");
 
-	r = identify_disks(e, why) ?:
-	    hc_setup_prepare(e, &ctx->config, hc_log_geometry(e->log), ctx->host.ram_limit, &setup, why);
+	r = identify_disks(e, why);
+	if (r)
+		return r;
+	wanted_runs = hc_choose_runs(e, &ctx->config, hc_log_geometry(e->log), ctx->host.ram_limit);
+	e->max_runs = wanted_runs ? max(wanted_runs, least_runs) : 0;
+	r = hc_setup_prepare(e, &ctx->config, hc_log_geometry(e->log), ctx->host.ram_limit, &setup, why);
 	if (r)
 		return r;
 	hc_setup_apply(e, &ctx->config, &setup);
@@ -92,11 +107,17 @@ static int open_layers(struct hc_engine *e, struct hc_reason *why)
 		r = hc_log_open(e->log, e->index, &e->found, why);
 	if (r == -ENOMEM)
 		return hc_no_memory(e, &ctx->config, why);
-	return r || !ctx->host.origin ? r : hc_engine_prepare(e, why);
+	if (r)
+		return r;
+	if (e->max_runs)
+		hc_log_limit_runs(e->log, wanted_runs);
+	tell_of_index(e, wanted_runs);
+	return ctx->host.origin ? hc_engine_prepare(e, why) : 0;
 }
 
-int hc_engine_open(const struct hc_host *host, const struct hc_config *config,
-		   struct hc_engine **engine, struct hc_reason *why)
+/* If a lean index is too small for what is cached, @least_runs is raised and it returns -EOVERFLOW. */
+static int try_to_open(const struct hc_host *host, const struct hc_config *config, u32 *least_runs,
+		       struct hc_engine **engine, struct hc_reason *why)
 {
 	struct hc_arena arena = {};
 	struct hc_engine *e = hc_alloc(&arena, 1, sizeof(*e));
@@ -113,11 +134,25 @@ int hc_engine_open(const struct hc_host *host, const struct hc_config *config,
 	e->pausing = true;
 	hc_worker_init(e);
 
-	r = open_layers(e, why);
+	r = open_layers(e, *least_runs, why);
+	*least_runs = min_t(u64, 2ULL * e->max_runs, U32_MAX);
 	if (r)
 		hc_engine_close(e);
 	else
 		*engine = e;
+	return r;
+}
+
+int hc_engine_open(const struct hc_host *host, const struct hc_config *config,
+		   struct hc_engine **engine, struct hc_reason *why)
+{
+	u32 tried, least_runs = 0;
+	int r;
+
+	do {
+		tried = least_runs;
+		r = try_to_open(host, config, &least_runs, engine, why);
+	} while (r == -EOVERFLOW && least_runs > tried);
 	return r;
 }
 

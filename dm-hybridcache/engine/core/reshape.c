@@ -7,9 +7,9 @@
 
 #include "engine/core/core.h"
 
-u32 hc_max_pinned(const struct hc_geometry *g)
+u32 hc_max_pinned(const struct hc_engine *e, const struct hc_geometry *g)
 {
-	return hc_log_usable_pages(g) / 2;
+	return min(hc_log_usable_pages(g), hc_log_sure_pages(e->log)) / 2;
 }
 
 static int check_cache(struct hc_engine *e, bool needs_pool, struct hc_reason *why)
@@ -64,10 +64,10 @@ static int geometry_for(struct hc_engine *e, u32 mb, struct hc_geometry *g, stru
 	hc_geometry_derive(g);
 	if (e->ctx.config.unit_pages)
 		g->unit_shift = ilog2(e->ctx.config.unit_pages);
-	if (hc_log_pins(e->log)->pages > hc_max_pinned(g))
+	if (hc_log_pins(e->log)->pages > hc_max_pinned(e, g))
 		return hc_refuse(why, -ENOSPC, "%llu MiB are pinned, and only %u MiB would fit",
 				 DIV_ROUND_UP_ULL(hc_log_pins(e->log)->pages, HC_MIB_BLOCKS),
-				 hc_max_pinned(g) / HC_MIB_BLOCKS);
+				 hc_max_pinned(e, g) / HC_MIB_BLOCKS);
 	return 0;
 }
 
@@ -152,7 +152,8 @@ static int check_resize(struct hc_engine *e, const struct hc_geometry *g, struct
 static int resize(struct hc_engine *e, const struct hc_geometry *g, struct hc_setup *setup,
 		  struct hc_reason *why)
 {
-	struct hc_index *index = hc_index_create(g, hc_log_reach(g), hc_volume_pages(&e->ctx));
+	struct hc_index_size size = hc_index_size_for(e, &e->ctx.config, g, setup->max_runs);
+	struct hc_index *index = hc_index_create(g, &size);
 	struct hc_pool *pool = hc_pool_create(g);
 	int r = index && pool ? 0 : hc_refuse(why, -ENOMEM, "not enough RAM for a second index");
 
@@ -167,6 +168,8 @@ static int resize(struct hc_engine *e, const struct hc_geometry *g, struct hc_se
 		pool = hc_log_resize(e->log, g, pool);
 		hc_setup_apply(e, &e->ctx.config, setup);
 		hc_lock(e);
+		e->max_runs = setup->max_runs;
+		hc_log_limit_runs(e->log, e->max_runs);
 		r = unlock_and_commit(e, hc_checkpoint_request(e->log), why);
 	}
 	hc_engine_unpause(e);
@@ -212,10 +215,10 @@ static int make_pins(struct hc_engine *e, struct hc_pins *pins, const struct hc_
 		return hc_refuse(why, r, "not enough RAM");
 
 	g.nr_segments = hc_locked(&e->ctx, hc_log_limit(e->log));
-	if (pin && pins->pages > hc_max_pinned(&g))
+	if (pin && pins->pages > hc_max_pinned(e, &g))
 		return hc_refuse(why, -ENOSPC, "that would pin %llu MiB, and only %u MiB fit",
 				 DIV_ROUND_UP_ULL(pins->pages, HC_MIB_BLOCKS),
-				 hc_max_pinned(&g) / HC_MIB_BLOCKS);
+				 hc_max_pinned(e, &g) / HC_MIB_BLOCKS);
 	return 0;
 }
 

@@ -10,6 +10,7 @@
 #include "engine/core/core.h"
 
 struct match {
+	int error;		/* the samples could not be compared */
 	u32 read;
 	u32 changed;
 	u32 telling;	/* sectors that are remembered with other content than zeroes */
@@ -90,22 +91,27 @@ static bool is_sample(struct hc_slot slot)
 	return slot.state == HC_SLOT_CLEAN && slot.valid == HC_ALL_SECTORS;
 }
 
-static bool any_differs(struct hc_engine *e, struct hc_slot *samples, u32 nr)
+static bool any_differs(struct hc_engine *e, struct hc_slot *samples, u32 nr, struct match *m)
 {
 	void *block = hc_buffer_frame(e->buffer, 0)->data;
-	u32 i;
+	u32 i, crcs[HC_SAMPLE_PAGES];
+	u64 known;
 
+	m->error = hc_log_checksums(e->log, samples, nr, crcs, &known);
+	if (m->error)
+		return true;
 	hc_index_find_pages(e->index, samples, nr);
 	for (i = 0; i < nr; i++)
-		if (!hc_sync_read(e->ctx.host.origin, samples[i].page * HC_PAGE_SECTORS,
+		if (known & BIT_ULL(i) &&
+		    !hc_sync_read(e->ctx.host.origin, samples[i].page * HC_PAGE_SECTORS,
 				  HC_PAGE_SECTORS, &block) &&
-		    hc_slot_checksum(block) != hc_index_checksum(e->index, samples[i]))
+		    hc_slot_checksum(block) != crcs[i])
 			return true;
 	return false;
 }
 
 /* Pages that the volume itself has written read the same on any origin. */
-static bool written_pages_agree(struct hc_engine *e)
+static bool written_pages_agree(struct hc_engine *e, struct match *m)
 {
 	struct hc_slot samples[HC_SAMPLE_PAGES];
 	u32 i, nr = 0;
@@ -114,11 +120,11 @@ static bool written_pages_agree(struct hc_engine *e)
 		samples[nr] = hc_index_recall(e->index, e->found.written_back[i], HC_NO_PAGE);
 		nr += is_sample(samples[nr]);
 	}
-	return nr && !any_differs(e, samples, nr);
+	return nr && !any_differs(e, samples, nr, m);
 }
 
 /* Compares whole, clean pages that are spread evenly over all the clean ones. */
-static bool sample_differs(struct hc_engine *e)
+static bool sample_differs(struct hc_engine *e, struct match *m)
 {
 	const struct hc_geometry *g = hc_log_geometry(e->log);
 	u32 step = DIV_ROUND_UP(hc_index_counts(e->index)->in_state[HC_SLOT_CLEAN], HC_SAMPLE_PAGES);
@@ -139,7 +145,7 @@ static bool sample_differs(struct hc_engine *e)
 		}
 		seen = end;
 	}
-	return any_differs(e, samples, nr);
+	return any_differs(e, samples, nr, m);
 }
 
 /* Clean entries may no longer be what the origin has. */
@@ -178,7 +184,7 @@ static const char *other_origin(const struct hc_engine *e, const struct match *m
 }
 
 /* Returns how it shows that the origin has been written without the cache, or NULL. */
-static const char *ran_alone(struct hc_engine *e, const struct match *m)
+static const char *ran_alone(struct hc_engine *e, struct match *m)
 {
 	if (known_to_be_stale(e))
 		return known_to_be_stale(e);
@@ -186,9 +192,9 @@ static const char *ran_alone(struct hc_engine *e, const struct match *m)
 		return e->found.stale;
 	if (m->changed)
 		return "its first MiB has changed";
-	if (!sample_differs(e))
+	if (!sample_differs(e, m))
 		return NULL;
-	if (!e->ctx.host.origin->unwritten_varies || !written_pages_agree(e))
+	if (m->error || !e->ctx.host.origin->unwritten_varies || !written_pages_agree(e, m))
 		return "cached pages differ";
 
 	hc_warn(&e->ctx, "some pages of %s that the volume has only read differ from their copies; dropping the clean pages",
@@ -215,6 +221,8 @@ int hc_stale_check(struct hc_engine *e, struct hc_reason *why)
 				 origin, cache, sign, dirty);
 
 	sign = sign ?: ran_alone(e, &m);
+	if (m.error)
+		return hc_refuse(why, m.error, "not enough RAM");
 	if (!sign)
 		return 0;
 	if (dirty && e->ctx.config.stale == HC_STALE_REFUSE)

@@ -51,7 +51,10 @@ void hc_engine_stats(struct hc_engine *e, struct hc_stats *s)
 	s->format_version = hc_log_super(e->log)->version;
 	s->cache_bytes = hc_position_sector(g, g->log_blocks) * HC_SECTOR_SIZE;
 	s->pinned_pages = hc_log_pins(e->log)->pages;
-	s->max_pinned_pages = hc_log_is_pool(e->log) ? hc_max_pinned(g) : 0;
+	s->max_pinned_pages = hc_log_is_pool(e->log) ? hc_max_pinned(e, g) : 0;
+	s->index_bytes = g->log_blocks ? hc_index_bytes(g, hc_index_size(e->index)) : 0;
+	s->index_runs = hc_index_counts(e->index)->runs;
+	s->index_max_runs = hc_index_size(e->index)->max_runs;
 	s->cache_pages = (u64)g->nr_segments * g->record_blocks;
 	s->cached_pages = hc_index_counts(e->index)->live;
 	s->dirty_pages = dirty_pages(e);

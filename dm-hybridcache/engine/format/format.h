@@ -332,6 +332,11 @@ u32 hc_annex_blocks(enum hc_annex annex, u32 nr);
 struct hc_disk_run *hc_run_at(void *const *blocks, u32 i);
 struct hc_disk_pin *hc_pin_at(void *const *blocks, u32 i);
 
+static inline u32 hc_entry_block(u32 i)
+{
+	return (sizeof(struct hc_disk_header) + i * sizeof(struct hc_disk_entry)) / HC_PAGE_SIZE;
+}
+
 /* @blocks are those of a header or a summary. */
 void hc_entry_encode(void *const *blocks, u32 i, const struct hc_entry *entry);
 void hc_entry_decode(void *const *blocks, u32 i, struct hc_entry *entry);

@@ -2,6 +2,7 @@
 /*
  * Finding, changing and counting slots.
  */
+#include <linux/kernel.h>
 #include <linux/prefetch.h>
 
 #include "engine/index/internal.h"
@@ -13,6 +14,11 @@
 static struct hc_index_segment *segment_of(const struct hc_index *index, u32 position)
 {
 	return &index->segments[position >> index->geometry.segment_shift];
+}
+
+const struct hc_index_size *hc_index_size(const struct hc_index *index)
+{
+	return &index->size;
 }
 
 const struct hc_index_counts *hc_index_counts(const struct hc_index *index)
@@ -32,13 +38,13 @@ static struct hc_slot slot_or_none(const struct hc_index *index, u32 position, u
 
 struct hc_slot hc_index_find(struct hc_index *index, u64 page)
 {
-	return slot_or_none(index, hc_map_get(index->map, page), page);
+	return slot_or_none(index, hc_runs_get(index, page), page);
 }
 
 struct hc_slot hc_index_find_live(struct hc_index *index, u64 page)
 {
-	u32 position = hc_map_get(index->map, page);
-	struct hc_slot slot = { .state = hc_slot_state_of(index->places[position].bits) };
+	u32 position = hc_runs_get(index, page);
+	struct hc_slot slot = { .state = hc_slot_state_of(*hc_place(index, position)) };
 
 	return slot_or_none(index, hc_slot_live(slot) ? position : 0, page);
 }
@@ -67,14 +73,56 @@ struct hc_slot hc_index_recall(const struct hc_index *index, u64 reference, u64 
 	return slot_or_none(index, position, page);
 }
 
-u32 hc_index_checksum(const struct hc_index *index, struct hc_slot slot)
+static void *find_checksum(const struct hc_index *index, u32 position)
 {
-	return index->places[slot.position].crc;
+	const struct hc_geometry *g = &index->geometry;
+	u64 lsn;
+	u32 turn;
+
+	if (!index->crcs)
+		return hc_place(index, position) + 1;
+	lsn = segment_of(index, position)->lsn;
+	if ((index->newest - lsn) >> g->segment_shift >= index->size.recent)
+		return NULL;
+	div_u64_rem(lsn >> g->segment_shift, index->size.recent, &turn);
+	return &index->crcs[turn << g->segment_shift | hc_lsn_offset(g, position)];
+}
+
+bool hc_index_checksum(const struct hc_index *index, u32 position, u32 *crc)
+{
+	const void *kept = find_checksum(index, position);
+
+	if (kept)
+		memcpy(crc, kept, sizeof(*crc));
+	return kept;
 }
 
 void hc_index_set_checksum(struct hc_index *index, u32 position, u32 crc)
 {
-	index->places[position].crc = crc;
+	void *kept = find_checksum(index, position);
+
+	if (kept)
+		memcpy(kept, &crc, sizeof(crc));
+}
+
+void hc_index_note_entry(struct hc_index *index, u32 position, u32 number)
+{
+	struct hc_index_segment *segment = segment_of(index, position);
+	u32 block = hc_entry_block(number);
+
+	for (; index->crcs && block < ARRAY_SIZE(segment->ends); block++)
+		segment->ends[block] = hc_lsn_offset(&index->geometry, position) + 1;
+}
+
+u32 hc_index_summary_block(const struct hc_index *index, u32 position)
+{
+	const struct hc_index_segment *segment = segment_of(index, position);
+	u32 block = 0;
+
+	while (block + 1 < index->geometry.summary_blocks &&
+	       hc_lsn_offset(&index->geometry, position) >= segment->ends[block])
+		block++;
+	return block;
 }
 
 static void count_troubles(struct hc_index *index, struct hc_slot slot, int n)
@@ -90,7 +138,7 @@ static void count_troubles(struct hc_index *index, struct hc_slot slot, int n)
 static __always_inline void count(struct hc_index *index, u32 position, int n)
 {
 	struct hc_unit_counts *unit = &index->units[position >> index->geometry.unit_shift];
-	u16 bits = index->places[position].bits;
+	u16 bits = *hc_place(index, position);
 	struct hc_slot slot = { .state = hc_slot_state_of(bits) };
 	struct hc_index_counts *c = &index->counts;
 
@@ -116,20 +164,22 @@ static __always_inline void count(struct hc_index *index, u32 position, int n)
 void hc_index_store(struct hc_index *index, u32 position, u16 bits)
 {
 	count(index, position, -1);
-	index->places[position].bits = bits;
+	*hc_place(index, position) = bits;
 	count(index, position, 1);
 }
 
 void hc_index_open_segment(struct hc_index *index, u32 segment, u64 lsn)
 {
 	index->segments[segment].lsn = lsn;
+	memset(index->segments[segment].ends, 0, sizeof(index->segments[segment].ends));
+	index->newest = max(index->newest, lsn);
 }
 
 void hc_index_insert(struct hc_index *index, struct hc_slot slot)
 {
-	u32 old = hc_map_set(index->map, slot.page, slot.position, hc_slot_dirty(slot));
+	u32 old = hc_runs_set(index, slot.page, slot.position, hc_slot_dirty(slot));
 
-	WARN_ON_ONCE(index->places[slot.position].bits != HC_UNMAPPED);
+	WARN_ON_ONCE(*hc_place(index, slot.position) != HC_UNMAPPED);
 	hc_index_store(index, slot.position, hc_slot_pack(slot));
 	if (old)
 		hc_index_store(index, old, HC_UNMAPPED);
@@ -137,7 +187,7 @@ void hc_index_insert(struct hc_index *index, struct hc_slot slot)
 
 void hc_index_update(struct hc_index *index, struct hc_slot slot)
 {
-	u16 bits = hc_slot_pack(slot), old = index->places[slot.position].bits;
+	u16 bits = hc_slot_pack(slot), old = *hc_place(index, slot.position);
 
 	if (bits != old && !WARN_ON_ONCE(old == HC_UNMAPPED))
 		hc_index_store(index, slot.position, bits);
@@ -160,11 +210,10 @@ u64 hc_index_select(const struct hc_index *index, u32 position, unsigned int sta
 {
 	const struct hc_geometry *g = &index->geometry;
 	u32 i = min_t(u32, g->segment_blocks - hc_lsn_offset(g, position), BITS_PER_TYPE(u64));
-	const struct hc_place *places = &index->places[position];
 	u64 slots = 0;
 
 	while (i--)
-		slots = 2 * slots + (states >> hc_slot_state_of(places[i].bits) & 1);
+		slots = 2 * slots + (states >> hc_slot_state_of(*hc_place(index, position + i)) & 1);
 	return slots;
 }
 
@@ -179,7 +228,7 @@ void hc_index_age(struct hc_index *index, u32 segment)
 	u32 position = segment << index->geometry.segment_shift;
 
 	do {
-		u16 bits = index->places[position].bits;
+		u16 bits = *hc_place(index, position);
 
 		if (hc_slot_state_of(bits) == HC_SLOT_CLEAN && hc_slot_has_chances(bits))
 			hc_index_store(index, position, bits - BIT(CHANCES_SHIFT));
@@ -228,21 +277,21 @@ u32 hc_index_walk(struct hc_index *index, struct hc_walk *walk, struct hc_slot *
 	max = min_t(u32, max, HC_WALK_SLOTS);
 	while (w.page < w.end && nr_entries < max && leaves--) {
 		struct hc_map_entry *next = index->found + nr_entries;
-		u32 n = hc_map_walk(index->map, &w, next, max - nr_entries);
+		u32 n = hc_runs_walk(index, &w, next, max - nr_entries);
 
 		nr_entries += walk->nr_slots ? keep_in_range(index, walk, next, n) : n;
 	}
 	walk->page = w.page;
 
 	for (i = 0; i < nr_entries; i++)
-		prefetch(&index->places[index->found[i].value]);
+		prefetch(hc_place(index, index->found[i].value));
 	for (i = 0; i < nr_entries; i++) {
 		struct hc_slot slot = hc_index_slot(index, index->found[i].value, index->found[i].page);
 
 		if (walk->dirty ? hc_slot_dirty(slot) : slot.state != HC_SLOT_EMPTY)
 			found[nr++] = slot;
 		else if (walk->dirty && slot.state != HC_SLOT_REPLACED)
-			hc_map_untag(index->map, slot.page);
+			hc_runs_untag(index, slot.page);
 	}
 	return nr;
 }

@@ -65,6 +65,7 @@ struct hc_index_counts {
 	u32 live;
 	u32 dirty;				/* as in hc_slot_dirty() */
 	u32 read;				/* CLEAN, with chances */
+	u32 runs;				/* if it is lean */
 	/* Of those in the state DIRTY: */
 	u32 lost;
 	u32 unwritable;
@@ -96,20 +97,32 @@ static inline bool hc_slot_writable(struct hc_slot slot)
 }
 
 /*
- * The volume has @nr_pages, and at most @reach segments wait to be freed at a time.
- * A geometry of zeroes makes an index that finds nothing.
+ * A lean index takes less RAM. It has one entry for each run of pages that are neighbours
+ * on the cache too, and only so many entries. And it forgets all but the latest checksums.
  */
-u64 hc_index_bytes(const struct hc_geometry *g, u32 reach, u64 nr_pages);
-struct hc_index *hc_index_create(const struct hc_geometry *g, u32 reach, u64 nr_pages);
+struct hc_index_size {
+	u64 nr_pages;		/* of the volume */
+	u32 reach;		/* the most segments that wait to be freed at a time */
+	u32 max_runs;		/* 0 unless it is lean */
+	u32 recent;		/* the last segments, whose checksums it has even then */
+};
+
+/* A geometry of zeroes makes an index that finds nothing. */
+u64 hc_index_bytes(const struct hc_geometry *g, const struct hc_index_size *size);
+struct hc_index *hc_index_create(const struct hc_geometry *g, const struct hc_index_size *size);
 void hc_index_destroy(struct hc_index *index);
 
 /* These three sleep, without the lock, while no slot changes. */
 int hc_index_widen(struct hc_index *index, u64 nr_pages);
 /* Forgets all slots. */
 void hc_index_clear(struct hc_index *index, spinlock_t *lock);
-/* Takes on the size of the new index @spare, and consumes it. No segment is queued afterwards. */
+/*
+ * Takes on the size of the new index @spare, and consumes it. That must have room for all
+ * the runs, and be lean if this one is. No segment is queued afterwards.
+ */
 void hc_index_resize(struct hc_index *index, spinlock_t *lock, struct hc_index *spare);
 
+const struct hc_index_size *hc_index_size(const struct hc_index *index);
 const struct hc_index_counts *hc_index_counts(const struct hc_index *index);
 const struct hc_unit_counts *hc_index_units(const struct hc_index *index);
 
@@ -135,7 +148,7 @@ void hc_index_age(struct hc_index *index, u32 segment);
 
 /* The purged segment now holds the log from @lsn on. */
 void hc_index_open_segment(struct hc_index *index, u32 segment, u64 lsn);
-/* Fills the slot at its position, and empties the one that its page had. */
+/* Fills the slot at its position, and empties the one that its page had. That can add two runs. */
 void hc_index_insert(struct hc_index *index, struct hc_slot slot);
 
 /* No slot comes back from EMPTY, or becomes DIRTY once it has been clean or invalid. */
@@ -146,9 +159,12 @@ void hc_index_trim(struct hc_index *index, struct hc_slot slot, u8 sectors);
 /* Ends the postponement of some slots. @segment starts at 0; returns false after the last. */
 bool hc_index_retry(struct hc_index *index, u32 *segment);
 
-/* The writer of a slot sets its checksum, and needs no lock for that. */
-u32 hc_index_checksum(const struct hc_index *index, struct hc_slot slot);
+/* Returns false if it has been forgotten. The writer of a slot sets it, and needs no lock for that. */
+bool hc_index_checksum(const struct hc_index *index, u32 position, u32 *crc);
 void hc_index_set_checksum(struct hc_index *index, u32 position, u32 crc);
+/* A hint, which that writer gives too: the slot's entry has this @number in its summary. */
+void hc_index_note_entry(struct hc_index *index, u32 position, u32 number);
+u32 hc_index_summary_block(const struct hc_index *index, u32 position);
 
 /* Finds the slots of the pages from @page to before @end, in that order. */
 struct hc_walk {
@@ -191,7 +207,8 @@ void hc_index_find_pages(struct hc_index *index, struct hc_slot *slots, u32 nr);
  */
 struct hc_loader *hc_loader_create(struct hc_index *index);
 void hc_loader_add(struct hc_loader *l, struct hc_slot slot, u32 crc);
-void hc_loader_finish(struct hc_loader *l);
+/* Returns false if there were too many runs. The index is then of no use. */
+bool hc_loader_finish(struct hc_loader *l);
 
 /* A queue of slots that change their state once a flush covers their ticket. */
 struct hc_waitlist {

@@ -2,6 +2,7 @@
 /*
  * Filling the index in bulk. To enter each slot by itself would mean several misses
  * of the CPU's cache, so slots are sorted in large batches and merged into the map.
+ * A lean index has no RAM for that, and few entries.
  */
 #include <linux/string.h>
 
@@ -28,6 +29,7 @@ struct hc_loader {
 	u32 *segments;
 	u32 max_segments, nr_segments;
 	u64 all_pages;		/* of the batch, ORed together */
+	bool overflowed;
 	u32 starts[NR_DIGITS];
 };
 
@@ -39,7 +41,7 @@ struct hc_loader *hc_loader_create(struct hc_index *index)
 
 	if (l) {
 		l->index = index;
-		l->size = min_t(u32, g->log_blocks / BATCH_SHARE, ITEM_DIRTY);
+		l->size = index->joined ? 1 : min_t(u32, g->log_blocks / BATCH_SHARE, ITEM_DIRTY);
 		l->max_segments = min_t(u32, g->nr_segments, ITEM_DIRTY >> g->segment_shift);
 		l->items = hc_alloc(&arena, l->size, sizeof(u64));
 		l->spare = hc_alloc(&arena, l->size, sizeof(u64));
@@ -121,7 +123,17 @@ static void merge_batch(struct hc_loader *l)
 	l->all_pages = 0;
 }
 
-void hc_loader_add(struct hc_loader *l, struct hc_slot slot, u32 crc)
+static void add_to_runs(struct hc_loader *l, struct hc_slot slot)
+{
+	struct hc_index *index = l->index;
+	u32 old = hc_runs_get(index, slot.page);
+
+	l->overflowed |= index->counts.runs + 2 > index->size.max_runs;
+	if (!l->overflowed && (!old || hc_index_lsn(index, old) < hc_index_lsn(index, slot.position)))
+		hc_index_insert(index, slot);
+}
+
+static void add_to_batch(struct hc_loader *l, struct hc_slot slot)
 {
 	const struct hc_geometry *g = &l->index->geometry;
 	u32 segment = slot.position >> g->segment_shift;
@@ -131,17 +143,28 @@ void hc_loader_add(struct hc_loader *l, struct hc_slot slot, u32 crc)
 	if (!l->nr || l->segments[l->nr_segments - 1] != segment)
 		l->segments[l->nr_segments++] = segment;
 
-	WARN_ON_ONCE(l->index->places[slot.position].bits != HC_UNMAPPED);
+	WARN_ON_ONCE(*hc_place(l->index, slot.position) != HC_UNMAPPED);
 	hc_index_store(l->index, slot.position, hc_slot_pack(slot));
-	l->index->places[slot.position].crc = crc;
 	l->items[l->nr++] = slot.page << PAGE_AT | (hc_slot_dirty(slot) ? ITEM_DIRTY : 0) |
 			    (l->nr_segments - 1) << g->segment_shift | hc_lsn_offset(g, slot.position);
 	l->all_pages |= slot.page;
 }
 
-void hc_loader_finish(struct hc_loader *l)
+void hc_loader_add(struct hc_loader *l, struct hc_slot slot, u32 crc)
 {
+	hc_index_set_checksum(l->index, slot.position, crc);
+	if (l->index->joined)
+		add_to_runs(l, slot);
+	else
+		add_to_batch(l, slot);
+}
+
+bool hc_loader_finish(struct hc_loader *l)
+{
+	bool whole = !l->overflowed;
+
 	if (l->nr)
 		merge_batch(l);
 	hc_arena_free(l->arena);
+	return whole;
 }

@@ -26,7 +26,7 @@ static u32 place_of(const struct hc_index *index, u64 turn)
 	return place;
 }
 
-static u64 *page_at(const struct hc_index *index, u32 place, u64 offset)
+static struct hc_short_page *page_at(const struct hc_index *index, u32 place, u64 offset)
 {
 	const struct hc_geometry *g = &index->geometry;
 
@@ -62,7 +62,8 @@ static void note_page(struct hc_index *index, const struct hc_map_entry *entry)
 	u32 place = index->segments[segment].in_window;
 
 	if (index->window.segments[place] == segment)
-		*page_at(index, place, entry->value) = entry->page;
+		*page_at(index, place, entry->value) =
+			(struct hc_short_page) { entry->page, entry->page >> 32 };
 }
 
 void hc_index_look_ahead(struct hc_index *index)
@@ -73,7 +74,7 @@ void hc_index_look_ahead(struct hc_index *index)
 	if (w->turns.known == w->limit)
 		begin_walk(index);
 	for (; w->walk.page < w->walk.end && leaves-- && total < LOOK_SLOTS; total += nr) {
-		nr = hc_map_walk(index->map, &w->walk, index->found, HC_WALK_SLOTS);
+		nr = hc_runs_walk(index, &w->walk, index->found, HC_WALK_SLOTS);
 		for (i = 0; i < nr; i++)
 			note_page(index, &index->found[i]);
 	}
@@ -86,18 +87,19 @@ struct hc_slot hc_index_in_turn(const struct hc_index *index, u64 turn)
 	const struct hc_geometry *g = &index->geometry;
 	const struct hc_window *w = &index->window;
 	u32 place = place_of(index, turn);
+	const struct hc_short_page *page = page_at(index, place, turn);
 
 	WARN_ON_ONCE(turn < w->turns.purged || turn >= w->turns.known);
 	return hc_index_slot(index, w->segments[place] << g->segment_shift | hc_lsn_offset(g, turn),
-			     *page_at(index, place, turn));
+			     (u64)page->high << 32 | page->low);
 }
 
 void hc_index_purge(struct hc_index *index)
 {
 	struct hc_slot slot = hc_index_in_turn(index, index->window.turns.purged);
 
-	if (index->places[slot.position].bits != HC_UNMAPPED) {
-		u32 removed = hc_map_remove(index->map, slot.page);
+	if (*hc_place(index, slot.position) != HC_UNMAPPED) {
+		u32 removed = hc_runs_remove(index, slot.page);
 
 		WARN_ON_ONCE(removed != slot.position);
 		hc_index_store(index, slot.position, HC_UNMAPPED);
@@ -114,7 +116,7 @@ void hc_index_find_pages(struct hc_index *index, struct hc_slot *slots, u32 nr)
 	for (i = 0; i < nr; i++)
 		__set_bit(slots[i].position % FILTER_BITS, filter);
 	for (; walk.page < walk.end; cond_resched()) {
-		for (n = hc_map_walk(index->map, &walk, index->found, HC_WALK_SLOTS); n--;) {
+		for (n = hc_runs_walk(index, &walk, index->found, HC_WALK_SLOTS); n--;) {
 			if (!test_bit(index->found[n].value % FILTER_BITS, filter))
 				continue;
 			for (i = 0; i < nr; i++)

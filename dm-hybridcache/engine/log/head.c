@@ -251,8 +251,10 @@ static void checksum_record(struct hc_log *log, struct hc_record *r)
 			entry.crc = hc_slot_checksum(r->blocks[1 + i]);
 			hc_entry_encode(r->blocks, i, &entry);
 		}
-		if (i < r->header.nr_slots)
+		if (i < r->header.nr_slots) {
 			hc_index_set_checksum(log->index, r->position + 1 + i, entry.crc);
+			hc_index_note_entry(log->index, r->position + 1 + i, first + i);
+		}
 		hc_entry_encode(log->summary, first + i, &entry);
 	}
 	hc_header_encode(&log->super, &r->header, r->blocks);

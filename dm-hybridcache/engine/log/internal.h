@@ -124,6 +124,12 @@ struct hc_wear_meter {
 	u64 saved_hour;		/* of the last checkpoint */
 };
 
+/* Of a lean index, or zeroes. */
+struct hc_run_limit {
+	u32 limit;
+	u32 wanted;		/* lower, if the cache was filled under a higher one */
+};
+
 struct hc_log {
 	struct hc_context *ctx;
 	struct hc_io_queue *io;
@@ -159,6 +165,8 @@ struct hc_log {
 	struct list_head doomed;	/* in the index's order, which is by stated too */
 	u32 length;			/* see hc_log_set_length() */
 	struct hc_limit limit;
+	u32 usable_pages;		/* within that limit */
+	struct hc_run_limit runs;
 	struct hc_pins pins;
 
 	struct hc_marks marks;
@@ -294,6 +302,10 @@ bool hc_marks_add(struct hc_log *log, struct hc_record *r);
 /* The segment no longer needs marks of this kind. */
 void hc_marks_forget(struct hc_log *log, struct hc_segment *segment, enum hc_mark_set set);
 void hc_marks_tick(struct hc_log *log, bool writeback_idle, bool log_idle);
+
+/* room.c */
+void hc_room_step(struct hc_log *log);
+void hc_room_tick(struct hc_log *log);
 
 /* scan.c reads summaries ahead of their use, and the blocks of one segment on demand. */
 struct hc_scan *hc_scan_create(struct hc_log *log);

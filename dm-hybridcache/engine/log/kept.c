@@ -36,6 +36,7 @@ static void load_entries(struct hc_recovery *rc, u32 position, void **blocks,
 		hc_entry_decode(blocks, i, &entry);
 		if (hc_entry_is_mark(&entry))
 			continue;
+		hc_index_note_entry(rc->log->index, position + entry.offset, i);
 		group = group_at(rc, position + entry.offset);
 		bit = BIT_ULL(entry.offset % HC_MARK_SLOTS);
 		if (group->named & bit)

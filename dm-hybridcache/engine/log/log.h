@@ -198,6 +198,20 @@ u32 hc_log_target_room(const struct hc_geometry *g);
 /* It chooses this many at a time, and has at most so many doomed. */
 u32 hc_log_doom_segments(const struct hc_geometry *g);
 u32 hc_log_reach(const struct hc_geometry *g);
+
+/* What the log needs of its index, which is not lean unless @max_runs is then set. */
+struct hc_index_size hc_log_index_size(const struct hc_geometry *g, const struct hc_limits *limits,
+				       u64 nr_pages);
+/* The runs of a lean index that are kept free, and the fewest that it can have. @log may be NULL. */
+u32 hc_log_spare_runs(const struct hc_geometry *g);
+u32 hc_log_least_runs(const struct hc_log *log, const struct hc_geometry *g);
+/* With a new index. If it holds more than are @wanted, that is reached by and by. */
+void hc_log_limit_runs(struct hc_log *log, u32 wanted);
+/* The pages for which the index has room, however scattered they are. */
+u32 hc_log_sure_pages(const struct hc_log *log);
+
+/* Gives the checksums that can be had, with a bit for each in @known. It sleeps, and runs alone. */
+int hc_log_checksums(struct hc_log *log, const struct hc_slot *slots, u32 nr, u32 *crcs, u64 *known);
 /* Slots that can be in use while there is that much room. */
 u32 hc_log_usable_pages(const struct hc_geometry *g);
 

@@ -17,6 +17,15 @@ static u32 count_waiters(const struct hc_limits *limits)
 	return 4 * limits->spare_frames;
 }
 
+/* The segments whose summaries may be in flight are recent. Each takes at least two records. */
+struct hc_index_size hc_log_index_size(const struct hc_geometry *g, const struct hc_limits *limits,
+				       u64 nr_pages)
+{
+	return (struct hc_index_size) {
+		.nr_pages = nr_pages, .reach = hc_log_reach(g), .recent = count_records(limits) / 2 + 2
+	};
+}
+
 u64 hc_log_bytes(const struct hc_geometry *g, const struct hc_limits *limits)
 {
 	return sizeof(struct hc_log) + (HC_SUPER_BLOCKS + HC_PRINT_BLOCKS) * HC_PAGE_SIZE +
@@ -178,6 +187,7 @@ void hc_log_step(struct hc_log *log)
 {
 	if (hc_log_usable(log) && log->ctx->phase != HC_HALTED) {
 		hc_release_step(log);
+		hc_room_step(log);
 		hc_log_flush_step(log);
 	}
 	hc_checkpoint_step(log);
@@ -196,4 +206,5 @@ void hc_log_tick(struct hc_log *log, bool writeback_idle)
 	if ((idle || new_hour) && log->super.flushed < log->flushed)
 		hc_checkpoint_request(log);
 	hc_marks_tick(log, writeback_idle, idle);
+	hc_room_tick(log);
 }

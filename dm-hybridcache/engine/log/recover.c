@@ -208,7 +208,8 @@ static int load_index(struct hc_recovery *rc, struct hc_reason *why)
 		return -ENOMEM;
 	find_flushed(rc);
 	r = replay(rc, why) ?: hc_kept_load(rc, why);
-	hc_loader_finish(rc->loader);
+	if (!hc_loader_finish(rc->loader))
+		r = r ?: -EOVERFLOW;
 	if (r || rc->arena.failed)
 		return r ?: -ENOMEM;
 	if (rc->lost_kept)

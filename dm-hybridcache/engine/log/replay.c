@@ -92,6 +92,7 @@ void hc_replay(struct hc_recovery *rc, void **blocks, const struct hc_header *he
 		hc_entry_decode(blocks, i, &entry);
 		if (!hc_entry_is_mark(&entry)) {
 			hc_replay_page(rc, position, &entry, false);
+			hc_index_note_entry(rc->log->index, position + entry.offset, rc->log->nr_entries + i);
 			before = segment + entry.offset + 1;
 		} else if (entry.kind == HC_MARK_DISCARD) {
 			hc_discarded_note(rc, &entry, before);

@@ -74,7 +74,7 @@ void hc_limit_apply(struct hc_log *log) __must_hold(&log->ctx->lock)
 	limit.wanted = log->limit.wanted;
 	log->limit = limit;
 	g.nr_segments = limit.segments;
-	log->ctx->usable_pages = hc_log_usable_pages(&g);
+	log->usable_pages = hc_log_usable_pages(&g);
 }
 
 static void move_segments(struct hc_log *log, const struct hc_pool *old, struct list_head *from)

@@ -57,7 +57,8 @@ void hc_pool_reset(struct hc_log *log)
 	INIT_LIST_HEAD(&log->marks.pending[HC_MARKS_CLEAN]);
 	memset(log->marks.due, 0, sizeof(log->marks.due));
 	log->limit = (struct hc_limit) { .wanted = g->nr_segments, .segments = g->nr_segments };
-	log->ctx->usable_pages = hc_log_usable_pages(g);
+	log->usable_pages = hc_log_usable_pages(g);
+	log->ctx->usable_pages = log->usable_pages;
 	spin_unlock(&log->ctx->lock);
 
 	memset(log->pool->segments, 0, (size_t)g->nr_segments * sizeof(struct hc_segment));

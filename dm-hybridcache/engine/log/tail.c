@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The tail of the log: how much room there is, and freeing segments.
+ * The tail of the log: freeing segments.
  *
  * First the log is flushed, so that the pages' newer copies and the manifests are
  * durable. Then a checkpoint moves the tail, and puts the segments at the end of the
@@ -20,13 +20,6 @@
 
 /* Slots that leave the index in one step. */
 #define PURGE_BATCH		128
-
-s64 hc_log_room(const struct hc_log *log)
-{
-	const struct hc_geometry *g = &log->super.geometry;
-
-	return (s64)((log->end - hc_lsn_segment(g, log->head)) >> g->segment_shift) - 1;
-}
 
 u32 hc_log_release_segments(const struct hc_geometry *g)
 {
@@ -48,11 +41,6 @@ u32 hc_log_reach(const struct hc_geometry *g)
 {
 	return hc_log_target_room(g) + 1 + hc_log_doom_segments(g) * 3 / 2 +
 	       BIT(g->unit_shift - g->segment_shift);
-}
-
-u32 hc_log_usable_pages(const struct hc_geometry *g)
-{
-	return (g->nr_segments - hc_log_target_room(g) - 1) * (g->record_blocks - 1);
 }
 
 void hc_log_set_wedged(struct hc_log *log, bool wedged)

@@ -77,6 +77,7 @@ struct hc_packer {
 
 struct hc_map {
 	u32 nr_values;
+	u32 most;		/* entries */
 	u32 value_bits;
 	u32 offset_bits;
 	u64 tag;		/* its bit in a cell */

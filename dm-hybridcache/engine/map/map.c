@@ -95,6 +95,24 @@ static struct hc_leaf *add_cell(struct hc_map *map, struct hc_leaf *leaf, u64 pa
 	return leaf;
 }
 
+struct hc_map_entry hc_map_floor(struct hc_map *map, u64 page, unsigned int shift)
+{
+	u64 first = page >> shift << shift;
+	const struct hc_leaf *leaf;
+	u64 cell;
+
+	for (;; page = map->leaf_first - 1) {
+		leaf = seek(map, page);
+		if (map->has_entry || (map->has_run && map->cell > map->header + 1))
+			break;
+		if (map->leaf_first <= first)
+			return (struct hc_map_entry) {};
+	}
+	cell = hc_cell_get(&leaf->cells[map->cell - !map->has_entry]);
+	page = hc_cell_page(map, hc_run_zone(&leaf->cells[map->header]), cell);
+	return (struct hc_map_entry) { page, page >= first ? hc_cell_value(map, cell) : 0 };
+}
+
 u32 hc_map_set(struct hc_map *map, u64 page, u32 value, bool tag)
 {
 	u32 old = hc_map_get(map, page);

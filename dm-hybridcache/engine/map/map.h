@@ -29,9 +29,12 @@ struct hc_map_walk {
 	u32 shift;
 };
 
-/* Values are unique, and lie between 1 and @nr_values - 1. Pages lie below @nr_pages. */
-u64 hc_map_bytes(u32 nr_values, u64 nr_pages);
-struct hc_map *hc_map_create(struct hc_arena *arena, u32 nr_values, u64 nr_pages);
+/*
+ * Values are unique, and lie between 1 and @nr_values - 1. Pages lie below @nr_pages.
+ * The caller never lets it hold more than @most entries.
+ */
+u64 hc_map_bytes(u32 nr_values, u32 most, u64 nr_pages);
+struct hc_map *hc_map_create(struct hc_arena *arena, u32 nr_values, u32 most, u64 nr_pages);
 /* Allows for more pages. It sleeps, and may run beside lookups and walks but not changes. */
 int hc_map_widen(struct hc_map *map, struct hc_arena *arena, u64 nr_pages);
 
@@ -40,6 +43,9 @@ u32 hc_map_get(struct hc_map *map, u64 page);
 u32 hc_map_set(struct hc_map *map, u64 page, u32 value, bool tag);
 u32 hc_map_remove(struct hc_map *map, u64 page);
 void hc_map_untag(struct hc_map *map, u64 page);
+
+/* The last entry up to @page among the aligned 2^@shift pages, at most 128. Its value may be 0. */
+struct hc_map_entry hc_map_floor(struct hc_map *map, u64 page, unsigned int shift);
 
 /* Looks at about 200 entries, and returns how many it has put in @found: perhaps none. */
 u32 hc_map_walk(struct hc_map *map, struct hc_map_walk *walk, struct hc_map_entry *found, u32 max);

@@ -30,20 +30,22 @@ static u32 offset_bits(u32 nr_values)
  * group but the root has cells for 25 leaves, so that adds less than an eighth,
  * which covers the higher nodes too. A leaf may have to repeat one header.
  */
-static u64 count_blocks(u32 nr_values, u64 nr_pages)
+static u64 count_blocks(u32 nr_values, u32 most, u64 nr_pages)
 {
 	u32 shift = offset_bits(nr_values);
-	u64 zones = max_t(u64, max(nr_pages, HC_USUAL_PAGES) >> shift, MIN_ZONES);
-	u64 leaves;
+	u64 leaves, zones = nr_pages >> shift;
 
-	zones = min3(zones + 1, BIT_ULL(HC_PAGE_BITS - shift), (u64)nr_values);
-	leaves = div_u64(nr_values + zones, PACKED_CELLS - 1);
+	if (most == nr_values)
+		zones = max_t(u64, max(zones, HC_USUAL_PAGES >> shift), MIN_ZONES);
+	zones = min3(zones + 1, BIT_ULL(HC_PAGE_BITS - shift), (u64)most);
+	leaves = div_u64(most + zones, PACKED_CELLS - 1);
 	return leaves + leaves / 8 + SPARE_BLOCKS;
 }
 
-u64 hc_map_bytes(u32 nr_values, u64 nr_pages)
+u64 hc_map_bytes(u32 nr_values, u32 most, u64 nr_pages)
 {
-	return sizeof(struct hc_map) + count_blocks(nr_values, nr_pages) * sizeof(union hc_map_block);
+	return sizeof(struct hc_map) +
+	       count_blocks(nr_values, most, nr_pages) * sizeof(union hc_map_block);
 }
 
 static union hc_map_block *take(struct hc_map *map)
@@ -92,17 +94,18 @@ void hc_map_plant(struct hc_map *map)
 	map->sought = HC_NO_PAGE;
 }
 
-struct hc_map *hc_map_create(struct hc_arena *arena, u32 nr_values, u64 nr_pages)
+struct hc_map *hc_map_create(struct hc_arena *arena, u32 nr_values, u32 most, u64 nr_pages)
 {
 	struct hc_map *map = hc_alloc(arena, 1, sizeof(*map));
 
 	if (!map)
 		return NULL;
 	map->nr_values = nr_values;
+	map->most = most;
 	map->value_bits = value_bits(nr_values);
 	map->offset_bits = offset_bits(nr_values);
 	map->tag = BIT_ULL(map->value_bits);
-	map->nr_blocks = count_blocks(nr_values, nr_pages);
+	map->nr_blocks = count_blocks(nr_values, most, nr_pages);
 	map->nr_unused = map->nr_blocks;
 	map->unused = hc_alloc(arena, map->nr_blocks, sizeof(*map->unused));
 	if (!map->unused)
@@ -113,7 +116,7 @@ struct hc_map *hc_map_create(struct hc_arena *arena, u32 nr_values, u64 nr_pages
 
 int hc_map_widen(struct hc_map *map, struct hc_arena *arena, u64 nr_pages)
 {
-	u64 needed = count_blocks(map->nr_values, nr_pages);
+	u64 needed = count_blocks(map->nr_values, map->most, nr_pages);
 	union hc_map_block *more;
 
 	if (needed <= map->nr_blocks)

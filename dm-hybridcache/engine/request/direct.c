@@ -37,7 +37,7 @@ static bool find_slots(struct hc_requests *r, u64 page, u32 nr, struct hc_slot *
 static bool is_candidate(const struct hc_requests *r, const struct hc_request *rq)
 {
 	return hc_log_usable(r->log) && r->ctx->placement->type->skips_buffer &&
-	       r->ctx->host.ops->lend_blocks &&
+	       r->ctx->host.ops->lend_blocks && !hc_index_size(r->index)->max_runs &&
 	       !rq->own && !rq->stream && !((rq->sector | rq->sectors) % HC_PAGE_SECTORS) &&
 	       rq->sectors <= HC_DIRECT_PAGES * HC_PAGE_SECTORS;
 }
@@ -61,7 +61,7 @@ bool hc_direct_start(struct hc_requests *r, struct hc_request *rq)
 		return false;
 
 	for (i = 0; i < nr; i++) {
-		d->crcs[i] = hc_index_checksum(r->index, slots[i]);
+		hc_index_checksum(r->index, slots[i].position, &d->crcs[i]);
 		hc_read_tell_placement(r, slots[i], HC_TIER_CACHE, false);
 	}
 	d->retry = rq;

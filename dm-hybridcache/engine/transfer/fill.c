@@ -27,7 +27,6 @@ void hc_fill_queue(struct hc_transfer *t, struct hc_frame *f, u8 wanted)
 		f->fill_tier = HC_TIER_CACHE;
 		f->fill_mask = slot.valid & ~f->valid;
 		f->source = hc_index_reference(t->index, slot.position);
-		f->crc = hc_index_checksum(t->index, slot);
 	} else {
 		f->fill_tier = HC_TIER_ORIGIN;
 		f->fill_mask = hc_page_mask(t->ctx, f->page) & ~f->valid & ~slot.lost;
@@ -95,6 +94,20 @@ static void start_origin_read(struct hc_transfer *t, struct hc_fill *fill)
 	hc_job_start(&fill->job, HC_OP_READ, start, end - start);
 }
 
+/* Its slots lie in one segment, so the index has all of their checksums or none. */
+static void start_cache_read(struct hc_transfer *t, struct hc_fill *fill)
+{
+	u32 i, position = fill->frames[0]->source;
+	bool known = true;
+
+	for (i = 0; i < fill->nr; i++)
+		known &= hc_index_checksum(t->index, position + i, &fill->frames[i]->crc);
+	hc_job_start(&fill->job, HC_OP_READ, hc_position_sector(hc_log_geometry(t->log), position),
+		     fill->nr * HC_PAGE_SECTORS);
+	if (!known)
+		hc_lookup_start(fill);
+}
+
 static void start_fill(struct hc_transfer *t, struct hc_fill *fill, struct list_head *queue)
 {
 	struct hc_frame *first = list_first_entry(queue, struct hc_frame, fill_link);
@@ -102,6 +115,9 @@ static void start_fill(struct hc_transfer *t, struct hc_fill *fill, struct list_
 
 	fill->nr = 0;
 	fill->fillers = 0;
+	fill->good = 0;
+	fill->nr_jobs = 1;
+	fill->lookup.stage = HC_LOOKUP_NONE;
 	fill->job.extra_pages = 0;
 	do {
 		list_del(&f->fill_link);
@@ -112,9 +128,7 @@ static void start_fill(struct hc_transfer *t, struct hc_fill *fill, struct list_
 	if (fill->job.tier == HC_TIER_ORIGIN)
 		start_origin_read(t, fill);
 	else
-		hc_job_start(&fill->job, HC_OP_READ,
-			     hc_position_sector(hc_log_geometry(t->log), first->source),
-			     fill->nr * HC_PAGE_SECTORS);
+		start_cache_read(t, fill);
 }
 
 static void start_fills(struct hc_transfer *t, enum hc_tier tier)
@@ -138,27 +152,30 @@ void hc_fill_start(struct hc_transfer *t)
 		start_fills(t, HC_TIER_ORIGIN);
 }
 
-/* Without the lock. Returns a bit for each frame whose data is good. */
-static u64 verify_and_merge(struct hc_fill *fill)
+/* Without the lock. */
+static void verify(struct hc_fill *fill)
 {
-	struct hc_frame *first = fill->frames[0];
-	u64 good = 0;
 	u32 i;
 
-	if (fill->job.io.error)
-		return 0;
-
-	for (i = 0; i < fill->nr; i++)
+	for (i = 0; i < fill->nr && !fill->job.io.error; i++) {
+		if (fill->job.tier == HC_TIER_CACHE)
+			fill->crcs[i] = hc_slot_checksum(fill->blocks[i]);
 		if (fill->job.tier == HC_TIER_ORIGIN ||
-		    hc_slot_checksum(fill->blocks[i]) == fill->frames[i]->crc)
-			good |= BIT_ULL(i);
+		    (!fill->lookup.stage && fill->crcs[i] == fill->frames[i]->crc))
+			fill->good |= BIT_ULL(i);
+	}
+}
 
-	if (good && fill->blocks[0] == fill->scratch)
-		for (i = 0; i < HC_PAGE_SECTORS; i++)
-			if (first->fill_mask & BIT(i))
-				memcpy(first->data + i * HC_SECTOR_SIZE,
-				       fill->scratch + i * HC_SECTOR_SIZE, HC_SECTOR_SIZE);
-	return good;
+/* Without the lock. */
+static void merge(struct hc_fill *fill)
+{
+	struct hc_frame *first = fill->frames[0];
+	u32 i;
+
+	for (i = 0; fill->good && fill->blocks[0] == fill->scratch && i < HC_PAGE_SECTORS; i++)
+		if (first->fill_mask & BIT(i))
+			memcpy(first->data + i * HC_SECTOR_SIZE, fill->scratch + i * HC_SECTOR_SIZE,
+			       HC_SECTOR_SIZE);
 }
 
 static void set_unreadable(struct hc_transfer *t, struct hc_slot slot, bool unreadable)
@@ -227,20 +244,17 @@ static bool is_late(const struct hc_fill *fill)
 	return !list_empty(&fill->link) && ktime_get_ns() - fill->began_ns > OVERDUE_NS;
 }
 
-void hc_fill_ended(struct work_struct *work)
+static void end_fill(struct hc_transfer *t, struct hc_fill *fill)
 {
-	struct hc_fill *fill = container_of(work, struct hc_fill, work);
-	struct hc_transfer *t = fill->transfer;
-	u64 good = verify_and_merge(fill);
 	u32 i;
 
-	spin_lock(&t->ctx->lock);
-	hc_job_account(&fill->job);
 	for (i = 0; i < fill->nr; i++) {
+		if (fill->lookup.stage)
+			fill->frames[i]->crc = fill->crcs[i];
 		if (fill->fillers & BIT_ULL(i))
 			hc_frame_free(t->buffer, fill->frames[i]);
 		else
-			end_frame(t, fill->frames[i], good & BIT_ULL(i), fill->job.io.error);
+			end_frame(t, fill->frames[i], fill->good & BIT_ULL(i), fill->job.io.error);
 	}
 	if (fill->job.tier == HC_TIER_ORIGIN)
 		t->fills.origin_reads--;
@@ -248,9 +262,55 @@ void hc_fill_ended(struct work_struct *work)
 		hc_kick(t->ctx);
 	t->fills.nr_short_reads -= !list_empty(&fill->link);
 	list_move(&fill->link, &t->fills.free[fill->job.tier]);
+}
 
+/* Of a lookup's two reads, the later goes on. Its job counts as in flight until it has done so. */
+static bool is_last_job(struct hc_fill *fill, struct hc_job *job)
+{
+	struct hc_context *ctx = fill->transfer->ctx;
+	bool last;
+
+	spin_lock(&ctx->lock);
+	last = !--fill->nr_jobs;
+	if (!last)
+		hc_job_account(job);
+	spin_unlock(&ctx->lock);
+	return last;
+}
+
+static void job_ended(struct hc_fill *fill, struct hc_job *job)
+{
+	struct hc_transfer *t = fill->transfer;
+	bool looks = fill->lookup.stage;
+
+	if (looks && !is_last_job(fill, job))
+		return;
+	looks = looks && !fill->job.io.error;
+	if (looks)
+		hc_lookup_compare(fill);
+	merge(fill);
+
+	spin_lock(&t->ctx->lock);
+	hc_job_account(job);
+	if (!looks || !hc_lookup_next(fill))
+		end_fill(t, fill);
 	t->fills.filled(t->fills.owner);
 	__release(&t->ctx->lock);
+}
+
+void hc_fill_ended(struct work_struct *work)
+{
+	struct hc_fill *fill = container_of(work, struct hc_fill, work);
+
+	verify(fill);
+	job_ended(fill, &fill->job);
+}
+
+void hc_lookup_ended(struct work_struct *work)
+{
+	struct hc_fill *fill = container_of(work, struct hc_fill, lookup.work);
+
+	job_ended(fill, &fill->lookup.job);
 }
 
 bool hc_fill_uses_origin(const struct hc_transfer *t)

@@ -4,6 +4,24 @@
 
 #include "engine/transfer/transfer.h"
 
+/* Where a fill looks for the checksums that a lean index has forgotten, in this order. */
+enum hc_lookup_stage {
+	HC_LOOKUP_NONE,
+	HC_LOOKUP_GUESS,
+	HC_LOOKUP_SUMMARY,
+	HC_LOOKUP_RECORDS,
+};
+
+struct hc_lookup {
+	struct hc_job job;
+	struct work_struct work;
+	void *blocks[HC_MAX_SUMMARY_BLOCKS];
+	enum hc_lookup_stage stage;
+	u64 lsn;		/* of the segment */
+	u32 offset, entries;	/* of the next record, and before it */
+	u64 wanted;		/* a bit for each frame whose checksum has yet to be settled */
+};
+
 struct hc_fill {
 	struct hc_job job;
 	struct hc_transfer *transfer;
@@ -15,6 +33,12 @@ struct hc_fill {
 	u64 fillers;		/* a bit for each frame that only bridges a gap */
 	struct hc_frame *frames[HC_MAX_EXTENT_PAGES];
 	void *blocks[HC_MAX_EXTENT_PAGES];
+
+	/* For the cache. */
+	u32 crcs[HC_MAX_EXTENT_PAGES];	/* of what has been read */
+	u64 good;			/* a bit for each of those that is right */
+	u32 nr_jobs;			/* in flight */
+	struct hc_lookup lookup;
 };
 
 /* Each disk has its own, lest the slow one hold up the other. */
@@ -67,6 +91,14 @@ static inline u8 hc_sectors_to_merge(const struct hc_frame *f, struct hc_slot sl
 }
 
 void hc_fill_ended(struct work_struct *work);
+void hc_lookup_ended(struct work_struct *work);
+
+/* Starts the first read of a lookup. */
+void hc_lookup_start(struct hc_fill *fill);
+/* Without the lock, once the data is there too. Sets fill->good, as far as the last read tells. */
+void hc_lookup_compare(struct hc_fill *fill);
+/* Starts another read, unless the lookup is over. */
+bool hc_lookup_next(struct hc_fill *fill);
 void hc_metadata_init(struct hc_transfer *t);
 bool hc_metadata_preferred(const struct hc_transfer *t, u64 page);
 

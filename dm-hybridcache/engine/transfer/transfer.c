@@ -10,10 +10,19 @@ static u32 count_fills(u32 jobs)
 	return 3 * jobs;
 }
 
-u64 hc_transfer_bytes(const struct hc_limits *limits)
+u64 hc_transfer_bytes(const struct hc_limits *limits, u32 lookup_blocks)
 {
 	return sizeof(struct hc_transfer) +
-	       count_fills(limits->jobs) * (sizeof(struct hc_fill) + HC_PAGE_SIZE);
+	       count_fills(limits->jobs) * (sizeof(struct hc_fill) + HC_PAGE_SIZE) +
+	       (count_fills(limits->jobs) - limits->jobs) * lookup_blocks * HC_PAGE_SIZE;
+}
+
+static void init_lookup(struct hc_transfer *t, struct hc_lookup *l)
+{
+	hc_alloc_blocks(&t->ctx->arena, l->blocks, hc_log_geometry(t->log)->summary_blocks);
+	hc_job_init(&l->job, t->io, HC_TIER_CACHE, l->blocks, NULL);
+	INIT_WORK(&l->work, hc_lookup_ended);
+	l->job.work = &l->work;
 }
 
 struct hc_transfer *hc_transfer_create(const struct hc_stores *s)
@@ -42,6 +51,8 @@ struct hc_transfer *hc_transfer_create(const struct hc_stores *s)
 		hc_alloc_blocks(arena, &fill->scratch, 1);
 		hc_job_init(&fill->job, t->io, tier, fill->blocks, NULL);
 		INIT_WORK(&fill->work, hc_fill_ended);
+		if (tier == HC_TIER_CACHE && hc_index_size(t->index)->max_runs)
+			init_lookup(t, &fill->lookup);
 		fill->transfer = t;
 		fill->job.work = &fill->work;
 		list_add_tail(&fill->link, &t->fills.free[tier]);

@@ -23,7 +23,8 @@ struct hc_stores {
 	struct hc_origin *origin;
 };
 
-u64 hc_transfer_bytes(const struct hc_limits *limits);
+/* With a lean index, @lookup_blocks are those of a summary. */
+u64 hc_transfer_bytes(const struct hc_limits *limits, u32 lookup_blocks);
 struct hc_transfer *hc_transfer_create(const struct hc_stores *stores);
 
 /*

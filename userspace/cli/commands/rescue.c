@@ -73,20 +73,25 @@ static void parse(struct rescue *r, int argc, char **argv, const struct option *
 		hc_bad_usage("--stale takes keep or discard, not \"%s\"", r->stale);
 }
 
-/* Only the configuration file knows if the origin has run alone. */
-static void recall_generation(struct rescue *r)
+/* Only the configuration file knows if the origin has run alone, and what RAM the index may take. */
+static void recall_line(struct rescue *r)
 {
 	struct hc_identity identity;
 	struct hc_reason why;
 	struct conf conf HC_CLEANUP(conf_free) = { 0 };
 
-	if (offline_identify(&r->cache, &identity, &why) || conf_load(&conf))
+	if (offline_identify(&r->cache, &identity, &why))
+		return;
+	if (!r->origin_name)
+		conf_salvage(&conf);
+	else if (conf_load(&conf))
 		return;
 	for_each_conf_volume(volume, &conf)
 		if (!strcmp(volume->cache_uuid, offline_uuid_text(&identity).text))
 			r->line = *volume;
 	if (r->line.name[0])
 		settings_set_number(&r->settings, "generation", r->line.generation);
+	settings_set_number(&r->settings, "index_mb", settings_config(&r->line.settings).index_mb);
 	r->drained = conf_cache_is_drained(&r->line, identity.generation);
 }
 
@@ -96,11 +101,9 @@ static int find_devices(struct rescue *r)
 	    (r->origin_name && device_get(r->origin_name, true, &r->origin)))
 		return HC_EXIT_FAILED;
 	r->cache.share = r->share;
-	if (!r->origin_name)
-		return 0;
-	if (shares_find(&r->cache, &r->origin))
+	if (r->origin_name && shares_find(&r->cache, &r->origin))
 		return HC_EXIT_FAILED;
-	recall_generation(r);
+	recall_line(r);
 	return 0;
 }
 
@@ -194,7 +197,6 @@ static void print_text(const struct rescue *r, const struct findings *f)
 
 static int examine(const struct rescue *r, struct findings *f)
 {
-	static const struct settings defaults;
 	struct hc_reason why;
 	struct offline o;
 	int error = 0, status;
@@ -203,7 +205,7 @@ static int examine(const struct rescue *r, struct findings *f)
 		f->refused = offline_open(&o, &r->origin, &r->cache, &r->settings, 0, &f->refusal);
 	/* A cache that does not go with the origin is still worth looking at. */
 	if (!r->origin_name || f->refused)
-		error = offline_open(&o, NULL, &r->cache, &defaults, 0, &why);
+		error = offline_open(&o, NULL, &r->cache, &r->settings, 0, &why);
 	if (error)
 		return refusal_explain(error, &why, r->origin_name ? &r->origin : NULL, &r->cache,
 				       NULL);

@@ -137,6 +137,8 @@ static int make_changes(struct managed *m, const struct settings *changes, int a
 		return HC_EXIT_FAILED;
 	}
 
+	if (m->live.cache.number && settings_given(changes, "index_mb"))
+		hc_note("index_mb counts from the volume's next start.");
 	apply_pairs(&m->conf, argc, argv);
 	return managed_store(m);
 }

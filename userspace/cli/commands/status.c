@@ -165,6 +165,9 @@ static void add_stats(struct libscols_table *table, const struct report *r)
 	if (s->lost_pages || s->unwritable_pages)
 		output_fact(table, "In trouble", "%s lost, %s that the origin does not take",
 			    pages_text(s->lost_pages).text, pages_text(s->unwritable_pages).text);
+	if (s->index_max_runs)
+		output_fact(table, "Index", "lean, %s, %s used", hc_size_text(s->index_bytes).text,
+			    output_percent(s->index_runs, s->index_max_runs).text);
 	output_fact(table, "Errors", "%" PRIu64 " checksum, %" PRIu64 " cache, %" PRIu64 " origin",
 		    (uint64_t)s->checksum_errors, (uint64_t)s->cache_errors,
 		    (uint64_t)s->origin_errors);

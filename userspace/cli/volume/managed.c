@@ -256,6 +256,9 @@ int managed_load(struct managed *m, const struct device *origin, const struct de
 	}
 	if (volume_find(name, &m->live))
 		return HC_EXIT_FAILED;
+	if (volume_number(&m->live, "index_max_runs") && !settings_config(&settings).index_mb)
+		hc_note("RAM is short, so volume \"%s\" has a lean index of %s; see index_mb.", name,
+			hc_size_text(volume_number(&m->live, "index_bytes")).text);
 	partitions_await(&m->live);
 	return 0;
 }
