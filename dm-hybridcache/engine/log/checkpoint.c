@@ -87,11 +87,6 @@ u64 hc_log_upgrade(struct hc_log *log)
 	return log->checkpoint.upgrade;
 }
 
-bool hc_log_is_pool(const struct hc_log *log)
-{
-	return log->super.version == HC_FORMAT_POOL && log->checkpoint.done >= log->checkpoint.upgrade;
-}
-
 static void **annex_blocks(struct hc_log *log, enum hc_annex annex)
 {
 	return annex == HC_ANNEX_CHAIN ? log->pool->blocks : log->pins.blocks;

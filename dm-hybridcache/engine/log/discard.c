@@ -21,11 +21,6 @@ bool hc_log_discard_appended(const struct hc_log *log)
 	return !log->range.active || log->range.ticket || log->failed;
 }
 
-bool hc_log_discard_durable(const struct hc_log *log)
-{
-	return hc_log_discard_appended(log) && hc_log_is_flushed(log, log->range.ticket);
-}
-
 void hc_log_discard_end(struct hc_log *log)
 {
 	log->range.active = false;

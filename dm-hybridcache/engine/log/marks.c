@@ -221,3 +221,8 @@ void hc_marks_tick(struct hc_log *log, bool writeback_idle, bool log_idle)
 	    (writeback_idle && (log_idle || m->ticks >= CLEAN_MARK_TICKS)))
 		hc_marks_push_clean(log);
 }
+
+bool hc_log_discard_durable(const struct hc_log *log)
+{
+	return hc_log_discard_appended(log) && hc_log_is_flushed(log, log->range.ticket);
+}

@@ -6,11 +6,47 @@
 
 #include "engine/log/internal.h"
 
+/* A release costs three flushes, so it takes this share of the log at a time. */
+#define RELEASE_SHARE		64
+#define MAX_RELEASE_SEGMENTS	64
+
 /* A lean index has entries for at least so many segments, beyond those that are kept free. */
 #define LEAST_SEGMENTS	5
 
 /* Beyond the room to admit, a free segment is backed by entries for runs of this length. */
 #define USUAL_RUN	8
+
+u32 hc_log_release_segments(const struct hc_geometry *g)
+{
+	return clamp_t(u32, g->nr_segments / RELEASE_SHARE, 1, MAX_RELEASE_SEGMENTS);
+}
+
+u32 hc_log_target_room(const struct hc_geometry *g)
+{
+	return HC_ROOM_TO_ADMIT + 2 * hc_log_release_segments(g);
+}
+
+/* It takes a walk over the whole index to find their pages. */
+u32 hc_log_doom_segments(const struct hc_geometry *g)
+{
+	return max(g->nr_segments / RELEASE_SHARE, 1U);
+}
+
+u32 hc_log_reach(const struct hc_geometry *g)
+{
+	return hc_log_target_room(g) + 1 + hc_log_doom_segments(g) * 3 / 2 +
+	       BIT(g->unit_shift - g->segment_shift);
+}
+
+void hc_log_set_wedged(struct hc_log *log, bool wedged)
+{
+	log->wedged = wedged;
+}
+
+bool hc_log_wedged(const struct hc_log *log)
+{
+	return log->wedged && !log->failed;
+}
 
 /* What one record can add. */
 static u32 record_runs(const struct hc_geometry *g)

@@ -65,6 +65,11 @@ void hc_pool_reset(struct hc_log *log)
 	memset(log->pool->units, 0, hc_geometry_units(g) * sizeof(struct hc_unit));
 }
 
+bool hc_log_is_pool(const struct hc_log *log)
+{
+	return log->super.version == HC_FORMAT_POOL && log->checkpoint.done >= log->checkpoint.upgrade;
+}
+
 const struct hc_unit *hc_log_units(const struct hc_log *log)
 {
 	return log->pool->units;

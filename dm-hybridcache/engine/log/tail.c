@@ -11,47 +11,11 @@
 
 #include "engine/log/internal.h"
 
-/* A release costs three flushes, so it takes this share of the log at a time. */
-#define RELEASE_SHARE		64
-#define MAX_RELEASE_SEGMENTS	64
-
 /* Runs that the chain keeps in hand, for what one release or a change of size adds. */
 #define SPARE_RUNS		1024
 
 /* Slots that leave the index in one step. */
 #define PURGE_BATCH		128
-
-u32 hc_log_release_segments(const struct hc_geometry *g)
-{
-	return clamp_t(u32, g->nr_segments / RELEASE_SHARE, 1, MAX_RELEASE_SEGMENTS);
-}
-
-u32 hc_log_target_room(const struct hc_geometry *g)
-{
-	return HC_ROOM_TO_ADMIT + 2 * hc_log_release_segments(g);
-}
-
-/* It takes a walk over the whole index to find their pages. */
-u32 hc_log_doom_segments(const struct hc_geometry *g)
-{
-	return max(g->nr_segments / RELEASE_SHARE, 1U);
-}
-
-u32 hc_log_reach(const struct hc_geometry *g)
-{
-	return hc_log_target_room(g) + 1 + hc_log_doom_segments(g) * 3 / 2 +
-	       BIT(g->unit_shift - g->segment_shift);
-}
-
-void hc_log_set_wedged(struct hc_log *log, bool wedged)
-{
-	log->wedged = wedged;
-}
-
-bool hc_log_wedged(const struct hc_log *log)
-{
-	return log->wedged && !log->failed;
-}
 
 void hc_log_begin_read(struct hc_log *log, struct hc_log_reader *reader, u32 position)
 {
