@@ -6,10 +6,12 @@
 #   make check [TESTS=...]        the tests that need no guest
 #   make test [TESTS=...] [KERNELS="6.1 6.12 latest debug"]   all tests
 #   make test-cross [MACHINES="armhf s390x arm64"]   on other processors
+#   make test-ceph [TESTS=...]    in front of Ceph
 #   make lint
 #   make fuzz [FUZZ_SECONDS=120]
 #   make bench [BENCH=<options>]  see bench/bench --help
 #   make bench-apps [BENCH=<options>]  see bench/bench apps --help
+#   make bench-ceph [BENCH=<options>]  see bench/bench ceph --help
 #   make papers [TRACES=<folder>] see bench/papers/papers --help
 #   make clean
 #

@@ -9,4 +9,7 @@ bench:
 bench-apps:
 	@bench/bench apps $(BENCH)
 
-.PHONY: demo bench bench-apps
+bench-ceph:
+	@bench/bench ceph $(BENCH)
+
+.PHONY: demo bench bench-apps bench-ceph
