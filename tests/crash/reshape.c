@@ -66,7 +66,7 @@ static void resize(void)
 	struct hc_disk *cache = &world.cache.disk;
 	struct hc_reason why;
 
-	note("resize to %u segments", nr);
+	note("to %u segments", nr);
 	cache->sectors = max_t(u64, cache->sectors, size * segment_sectors);
 	if (!done(hc_engine_vacate(world.engine, size, &why), "vacate", &why))
 		return;

@@ -105,9 +105,9 @@ int machine_tend(struct machine *m)
 	u32 i;
 
 	volume_idle(&m->volumes[0], HC_TEND_MS);
-	for (i = 0; i < m->nr_volumes; i++)
+	for (i = 0; !r && i < m->nr_volumes; i++)
 		if (m->volumes[i].engine)
-			r = hc_share_tend(m->shares[i], m->volumes[i].engine, 0, &m->why) ?: r;
+			r = hc_share_tend(m->shares[i], m->volumes[i].engine, 0, &m->why);
 	return r;
 }
 

@@ -28,7 +28,7 @@ void machine_stop_all(struct machine *m);
 /* Drains the volume and frees its share. */
 int machine_detach(struct machine *m, u32 i);
 
-/* Lets a second pass for the running volumes, and tends their shares. Returns the last error. */
+/* Lets a second pass for the running volumes, and tends their shares. */
 int machine_tend(struct machine *m);
 
 u32 machine_share_mb(struct machine *m, u32 i);

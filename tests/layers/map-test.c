@@ -87,6 +87,7 @@ static void expect_all(struct kunit *test)
 {
 	u32 a = get_random_u64() % m.nr, b = get_random_u64() % m.nr;
 	unsigned long filter = get_random_u64();
+
 	expect_walk(test, (struct hc_map_walk) { .tagged = a & 1 }, min(a, b), max(a, b));
 	expect_walk(test, (struct hc_map_walk) { .filter = &filter, .shift = fls(m.nr / 32) }, 0, m.nr);
 	expect_walk(test, (struct hc_map_walk) { .tagged = true }, 0, m.nr);

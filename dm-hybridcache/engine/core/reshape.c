@@ -181,8 +181,8 @@ out:
 
 int hc_engine_resize_cache(struct hc_engine *e, u32 mb, u64 ram_limit, struct hc_reason *why)
 {
+	struct hc_geometry g = {};
 	struct hc_setup setup;
-	struct hc_geometry g;
 	int r = check_cache(e, true, why) ?: hc_locked(&e->ctx, geometry_for(e, mb, &g, why));
 
 	if (r || (g.nr_segments == hc_log_geometry(e->log)->nr_segments &&

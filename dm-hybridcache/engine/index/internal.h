@@ -28,13 +28,15 @@ struct hc_index_segment {
 	u16 ends[HC_MAX_SUMMARY_BLOCKS - 1];	/* the offsets before these are in those blocks */
 };
 
+struct hc_short_page {
+	u32 low;
+	u8 high;
+} __packed;
+
 /* The queued segments and their pages, in a ring. */
 struct hc_window {
 	u32 *segments;
-	struct hc_short_page {
-		u32 low;
-		u8 high;
-	} __packed *pages;
+	struct hc_short_page *pages;
 	u32 size;		/* in segments */
 	struct hc_turns turns;
 	u64 limit;		/* the walk is finding the pages from turns.known up to here */

@@ -55,7 +55,8 @@ static int add(struct hc_pins *pins, struct span span)
 		struct span last = span_at(pins, --pins->nr);
 
 		pins->pages -= last.end - last.page;
-		span = (struct span) { last.page, max(last.end, span.end) };
+		span.page = last.page;
+		span.end = max(last.end, span.end);
 	}
 	if (pins->nr == HC_MAX_PINS)
 		return -ENOSPC;

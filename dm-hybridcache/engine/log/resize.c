@@ -44,7 +44,7 @@ static u32 park_free_segments(struct hc_log *log, u32 limit)
 			log->pool->segments[i].parked = true;
 	}
 	for (i = min(limit, log->limit.segments); i < g->nr_segments; i++) {
-		if (log->pool->segments[i].parked && i < limit) {
+		if (i < limit && log->pool->segments[i].parked) {
 			log->pool->segments[i].parked = false;
 			hc_chain_append(log, i);
 		}

@@ -53,13 +53,13 @@ static void print_list(const struct reports *reports)
 	});
 
 	for_each_report(r, reports) {
+		char *cache HC_AUTOFREE = cache_text(r);
 		const struct volume *volume = &r->volume;
 		struct hc_text size = hc_size_text(volume->sectors * HC_SECTOR_SIZE);
 		struct hc_text mode = settings_value(&volume->settings, "mode");
 		struct hc_text cached = pages_text(r->stats.cached_pages);
 		struct hc_text dirty = hc_size_text(report_dirty_bytes(r));
 		struct hc_text hits = report_hit_ratio(&r->stats);
-		char *cache HC_AUTOFREE = cache_text(r);
 		bool known = report_has_stats(r);
 
 		output_row(table, (const char *[]) {
