@@ -79,7 +79,11 @@ a_stopped_share_is_rescued_beside_a_running_one() {
 	has_its_data b /dev/hddb
 	has_its_data a
 
+	sed -i '/^b /d' volumes.conf
+	hybridcache import old --origin /dev/hddc --cache /dev/ssd --share-number 2 --stale discard
+	hybridcache detach old
 	hybridcache stop a
+	expect "$(hybridcache check --cache /dev/ssd --json | jq -c 'map(.share)')" = '[1]'
 	rm volumes.conf
 	expect_failure 'not yet written' hybridcache create c --origin /dev/hddc --cache /dev/ssd --yes
 }
