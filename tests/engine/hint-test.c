@@ -3,16 +3,14 @@
  * Requests of the idle class, and a filesystem's metadata.
  */
 #include <kunit/test.h>
-#include <linux/random.h>
-#include <shim/loop.h>
 
-#include "volume.h"
+#include "scene.h"
 
-#define ORIGIN_PAGES	12288
+#define VOLUME_PAGES	12288
 #define FIRST		1000
 #define NR		400
 #define FIRST_OTHER	2048
-#define NR_OTHER	(ORIGIN_PAGES - FIRST_OTHER)
+#define NR_OTHER	(VOLUME_PAGES - FIRST_OTHER)
 #define MAX_PAGES	256
 #define BUFFER_PAGES	8
 
@@ -21,43 +19,10 @@ static int init(struct kunit *test)
 	struct volume *v = kunit_kzalloc(test, sizeof(*v), GFP_KERNEL | __GFP_NOFAIL);
 
 	test->priv = v;
-	volume_init_adaptive(v, ORIGIN_PAGES, HC_MIN_CACHE_BLOCKS);
+	volume_init_adaptive(v, VOLUME_PAGES, HC_MIN_CACHE_BLOCKS);
 	v->config.buffer_pages = BUFFER_PAGES;
 	KUNIT_ASSERT_EQ(test, volume_start(v), 0);
 	return 0;
-}
-
-static LIST_HEAD(queued);
-static void (*end_at_once)(struct hc_disk *disk, struct hc_io *io);
-
-static void queue_io(struct hc_disk *disk, struct hc_io *io)
-{
-	list_add_tail(&io->link, &queued);
-}
-
-static bool end_an_io(void *disk)
-{
-	struct hc_io *io = list_first_entry_or_null(&queued, struct hc_io, link);
-
-	if (!io || (shim_work_pending() && get_random_u64() % 4))
-		return false;
-	list_del(&io->link);
-	end_at_once(disk, io);
-	return true;
-}
-
-/* Writers then outrun reclaim, and the log runs out of room. */
-static void slow_down_cache(struct volume *v)
-{
-	end_at_once = v->cache.hc.submit;
-	v->cache.hc.submit = queue_io;
-	shim_set_poll(end_an_io, &v->cache.hc);
-}
-
-static void finish(struct kunit *test)
-{
-	volume_exit(test->priv);
-	shim_set_poll(NULL, NULL);
 }
 
 /* Reads and checks, or writes, @nr pages in requests of @step. */
@@ -223,7 +188,7 @@ static struct kunit_case cases[] = {
 static struct kunit_suite suite = {
 	.name = "hint",
 	.init = init,
-	.exit = finish,
+	.exit = scene_exit,
 	.test_cases = cases,
 };
 

@@ -8,7 +8,7 @@
 #define CACHE_MB	32
 #define SMALL_MB	16
 #define FIRST_PINNED	1000
-#define NR_PINNED	500
+#define NR_PINNED	1000
 #define FIRST_OTHER	4096
 
 static const struct hc_range pinned = {
@@ -118,7 +118,29 @@ static void pinned_pages_outlast_a_crash_and_a_flood(struct kunit *test)
 
 	KUNIT_ASSERT_EQ(test, hc_engine_pin(v->engine, &pinned, 1, false, &v->why), 0);
 	flood(test);
+	flood(test);
 	KUNIT_EXPECT_EQ(test, count_pinned_on_cache(v), 0);
+}
+
+/* Whole segments of them may be written back before they are carried. */
+static void so_do_dirty_ones_under_any_placement(struct kunit *test)
+{
+	static u8 data[NR_PINNED * HC_PAGE_SIZE];
+	struct volume *v = test->priv;
+	u32 i, page;
+
+	slow_down_cache(v);
+	KUNIT_ASSERT_EQ(test, hc_engine_pin(v->engine, &pinned, 1, true, &v->why), 0);
+	for (i = 0; (v->config.placement = hc_placement_type_at(i)); i++) {
+		KUNIT_ASSERT_EQ(test, hc_engine_configure(v->engine, &v->config, 0, &v->why), 0);
+		KUNIT_ASSERT_EQ(test, volume_request(v, HC_OP_WRITE, pinned.sector, pinned.sectors, data), 0);
+		for (page = FIRST_OTHER; page + NR_PINNED < VOLUME_PAGES; page += NR_PINNED)
+			KUNIT_ASSERT_EQ(test, volume_request(v, HC_OP_WRITE, sector_of(page), pinned.sectors,
+							     data), 0);
+		volume_idle(v, 1000);
+		KUNIT_EXPECT_EQ_MSG(test, count_pinned_on_cache(v), NR_PINNED, "%s",
+				    v->config.placement->name);
+	}
 }
 
 static void more_than_half_of_the_cache_is_not_pinned(struct kunit *test)
@@ -156,6 +178,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(a_grown_cache_keeps_its_pages_and_takes_more),
 	KUNIT_CASE(sizes_that_cannot_be_are_refused),
 	KUNIT_CASE(pinned_pages_outlast_a_crash_and_a_flood),
+	KUNIT_CASE(so_do_dirty_ones_under_any_placement),
 	KUNIT_CASE(more_than_half_of_the_cache_is_not_pinned),
 	KUNIT_CASE(damaged_pins_cost_no_data),
 	{}

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <linux/random.h>
+#include <shim/loop.h>
+
 #include "scene.h"
 
 int scene_init(struct kunit *test)
@@ -21,9 +24,36 @@ int scene_init(struct kunit *test)
 	return 0;
 }
 
+static LIST_HEAD(queued);
+static void (*end_at_once)(struct hc_disk *disk, struct hc_io *io);
+
+static void queue_io(struct hc_disk *disk, struct hc_io *io)
+{
+	list_add_tail(&io->link, &queued);
+}
+
+static bool end_an_io(void *disk)
+{
+	struct hc_io *io = list_first_entry_or_null(&queued, struct hc_io, link);
+
+	if (!io || (shim_work_pending() && get_random_u64() % 4))
+		return false;
+	list_del(&io->link);
+	end_at_once(disk, io);
+	return true;
+}
+
+void slow_down_cache(struct volume *v)
+{
+	end_at_once = v->cache.hc.submit;
+	v->cache.hc.submit = queue_io;
+	shim_set_poll(end_an_io, &v->cache.hc);
+}
+
 void scene_exit(struct kunit *test)
 {
 	volume_exit(test->priv);
+	shim_set_poll(NULL, NULL);
 }
 
 void expect_refusal(struct kunit *test, int error, const char *words)

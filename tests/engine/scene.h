@@ -22,6 +22,9 @@
 int scene_init(struct kunit *test);
 void scene_exit(struct kunit *test);
 
+/* Until scene_exit(). Writers then outrun reclaim, and the log runs out of room. */
+void slow_down_cache(struct volume *v);
+
 /* Opening fails with @error and a reason that has @words in it, and writes nothing. */
 void expect_refusal(struct kunit *test, int error, const char *words);
 

@@ -126,6 +126,9 @@ static enum progress settle_clean(struct hc_mover *m, struct hc_slot slot, u64 t
 	f = hc_frame_find(m->buffer, slot.page);
 	if (f && f->dirty)
 		return SETTLED;
+	/* It was dirty when @scan passed, and so were its neighbours. They go in one record. */
+	if (pinned && !f && turn == m->reclaim.done)
+		m->reclaim.scan = turn;
 	/* No more than half of the cache is pinned, so the other half makes room. */
 	if (pinned && has_room_for_clean(m, slot.page))
 		return carry(m, slot, f);
