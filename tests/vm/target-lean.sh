@@ -18,7 +18,7 @@ data_is_verified_across_a_restart() {
 	load write /dev/mapper/v 0 8192
 	mix
 	stop
-	start index_mb 1
+	start index_mb 1 sequential_kb 0
 	check
 	expect_value read_hits -gt 4096
 	expect_value checksum_errors -eq 0
