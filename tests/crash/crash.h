@@ -51,6 +51,7 @@ struct disk {
 	u64 nr_ios;
 	u64 nr_writes;
 	u64 last_append;	/* the sector of the last write beyond the label */
+	bool annex_ahead;	/* an annex has been written, and its superblock not yet */
 	u64 log_flushed_ns;	/* when such a write was last flushed */
 	struct pending_io pending[MAX_DISK_IOS];
 	u32 nr_pending;

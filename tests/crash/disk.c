@@ -10,6 +10,7 @@
 #include <linux/ktime.h>
 
 #include "crash.h"
+#include "engine/format/format.h"
 
 #define MAX_BYTES	(5 << 20)
 
@@ -59,6 +60,8 @@ static void submit(struct hc_disk *disk, struct hc_io *io)
 		check_no_glimpse(d, io);
 	if (io->op == HC_OP_WRITE && io->sector >= HC_LABEL_BYTES / SECTOR)
 		d->last_append = io->sector;
+	else if (io->op == HC_OP_WRITE)
+		d->annex_ahead = io->sector >= HC_ANNEX_BLOCK(0, 0) * HC_PAGE_SECTORS;
 
 	d->nr_ios++;
 	d->pending[d->nr_pending++] = (struct pending_io) {

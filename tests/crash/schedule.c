@@ -45,7 +45,8 @@ void schedule_crash(void)
 	bool power_stays_on = one_in(5);
 
 	note("*** %s", power_stays_on ? "crash" : "power cut");
-	world.label_whole &= !disk_unsettled_below(&world.cache, HC_LABEL_BYTES / SECTOR);
+	world.label_whole &= !world.cache.annex_ahead &&
+			     !disk_unsettled_below(&world.cache, HC_LABEL_BYTES / SECTOR);
 	disk_crash(&world.origin, power_stays_on);
 	disk_crash(&world.cache, power_stays_on);
 	model_crash();

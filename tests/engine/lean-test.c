@@ -111,7 +111,8 @@ static void records_stand_in_for_a_damaged_summary(struct kunit *test)
 
 	write_runs(test, 300, RUN_PAGES);
 	summary = hc_position_sector(g, hc_lsn_summary(g, volume_position(v, FIRST)));
-	memset(disk_at(&v->cache, summary), 0, HC_PAGE_SIZE);
+	/* That is the checksum in its first entry. */
+	disk_at(&v->cache, summary)[sizeof(struct hc_disk_header) + sizeof(u64)]++;
 	KUNIT_EXPECT_EQ(test, volume_differences(v, &v->expected), 0);
 	v->cache.unreadable = summary;
 	KUNIT_EXPECT_EQ(test, volume_compare(v, FIRST, &v->expected), 0);

@@ -16,7 +16,7 @@ data_is_verified_across_a_restart() {
 	expect_value index_max_runs -gt 0
 	expect_value index_bytes -le $((1 << 20))
 	load write /dev/mapper/v 0 8192
-	mix
+	mix 1000
 	stop
 	start index_mb 1 sequential_kb 0
 	check

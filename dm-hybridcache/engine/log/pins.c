@@ -95,10 +95,12 @@ static int subtract(struct hc_pins *to, const struct hc_pins *from, const struct
 		struct span old = span_at(from, i);
 
 		for (; !r && k < nr && spans[k].page < old.end; k++) {
-			r = add(to, (struct span) { max(old.page, cut_until), spans[k].page });
+			old.page = max(old.page, cut_until);
+			r = add(to, (struct span) { old.page, spans[k].page });
 			cut_until = max(cut_until, spans[k].end);
 		}
-		r = r ?: add(to, (struct span) { max(old.page, cut_until), old.end });
+		old.page = max(old.page, cut_until);
+		r = r ?: add(to, old);
 	}
 	return r;
 }
