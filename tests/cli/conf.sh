@@ -7,6 +7,7 @@
 . tests/sim/lib.sh
 export HYBRIDCACHE_CONFIG=volumes.conf
 
+RELEASED=$PWD/tests/cli/released.conf
 LINE='t-home PARTUUID=ab-01 /dev/disk/by-id/ssd mode=writethrough initramfs=yes generation=3'
 
 # reads FORMAT: with the line for %s, the file means just that line.
@@ -25,6 +26,11 @@ reads_ordinary_variations() {
 	reads "%.0s${LINE// /\\t}\n"
 	reads "%.0s${LINE// /\\xc2\\xa0 }\n"
 	reads "%.0s${LINE/ab-01/\"ab-01\"}\n"
+}
+
+reads_what_releases_have_written() {
+	cp "$RELEASED" volumes.conf
+	same "$(hybridcache boot list)" "$(grep ^t- volumes.conf)"
 }
 
 # mistake LINE REGEX
@@ -106,6 +112,7 @@ HYBRIDCACHE_LINKS=disk/by-partuuid/ab-01 disk/by-id/y"
 }
 
 run_test reads_ordinary_variations
+run_test reads_what_releases_have_written
 run_test a_mistake_names_its_line_and_spares_the_others
 run_test trusts_neither_of_two_lines_with_one_name
 run_test refuses_what_is_no_such_file
