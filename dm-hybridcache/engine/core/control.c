@@ -155,6 +155,15 @@ void hc_engine_interrupt(struct hc_engine *e, bool interrupted)
 	wake_up_all(&e->wait);
 }
 
+int hc_need_working_cache(struct hc_engine *e, struct hc_reason *why)
+{
+	if (e->ctx.host.read_only)
+		return hc_refuse(why, -EROFS, "the volume is read-only");
+	if (!hc_locked(&e->ctx, hc_log_usable(e->log)))
+		return hc_refuse(why, -EINVAL, "the volume has no working cache");
+	return 0;
+}
+
 void hc_engine_pause(struct hc_engine *e)
 {
 	if (e->resumed)

@@ -87,6 +87,7 @@ void hc_engine_stop(struct hc_engine *e);
 void hc_engine_pause(struct hc_engine *e);
 void hc_engine_unpause(struct hc_engine *e);
 void hc_unlock_and_await_checkpoint(struct hc_engine *e, u64 ticket) __releases(&e->ctx.lock);
+int hc_need_working_cache(struct hc_engine *e, struct hc_reason *why);
 void hc_engine_unseal(struct hc_engine *e);
 int hc_engine_seal(struct hc_engine *e);
 /* Runs a request of the engine's own. Returns -EINTR if a suspend has come between. */

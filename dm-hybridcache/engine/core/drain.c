@@ -130,18 +130,16 @@ int hc_engine_warm(struct hc_engine *e, u64 sector, u64 sectors, struct hc_reaso
 {
 	u64 end = sector + sectors, volume = hc_locked(&e->ctx, e->ctx.sectors);
 	u32 step = e->ctx.limits.spare_frames / 4 * HC_PAGE_SECTORS;
+	int r = hc_need_working_cache(e, why);
 
-	if (e->ctx.host.read_only)
-		return hc_refuse(why, -EROFS, "the volume is read-only");
-	if (!hc_locked(&e->ctx, hc_log_usable(e->log)))
-		return hc_refuse(why, -EINVAL, "the volume has no working cache");
+	if (r)
+		return r;
 	if (end < sector || end > volume)
 		return hc_refuse(why, -EINVAL, "the volume ends at sector %llu", volume);
 
 	for (; sector < end; sector += step) {
 		u32 length = min_t(u64, end - sector, step);
 		struct hc_request rq = { .op = HC_OP_READ, .sector = sector, .sectors = length };
-		int r;
 
 		if (hc_locked(&e->ctx, hc_wear_level(e->log) == HC_WEAR_SPENT))
 			return hc_refuse(why, -EDQUOT,
@@ -160,10 +158,10 @@ int hc_engine_warm(struct hc_engine *e, u64 sector, u64 sectors, struct hc_reaso
 
 int hc_engine_scrub(struct hc_engine *e, struct hc_reason *why)
 {
-	if (e->ctx.host.read_only)
-		return hc_refuse(why, -EROFS, "the volume is read-only");
-	if (!hc_locked(&e->ctx, hc_log_usable(e->log)))
-		return hc_refuse(why, -EINVAL, "the volume has no working cache");
+	int r = hc_need_working_cache(e, why);
+
+	if (r)
+		return r;
 
 	hc_lock(e);
 	hc_scrub_start(e->mover);

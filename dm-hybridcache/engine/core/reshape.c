@@ -14,9 +14,11 @@ u32 hc_max_pinned(const struct hc_engine *e, const struct hc_geometry *g)
 
 static int check_cache(struct hc_engine *e, bool needs_pool, struct hc_reason *why)
 {
-	if (e->ctx.host.read_only)
-		return hc_refuse(why, -EROFS, "the volume is read-only");
-	if (!e->started || !hc_locked(&e->ctx, hc_log_usable(e->log)))
+	int r = hc_need_working_cache(e, why);
+
+	if (r)
+		return r;
+	if (!e->started)
 		return hc_refuse(why, -EINVAL, "the volume has no working cache");
 	if (needs_pool && !hc_locked(&e->ctx, hc_log_is_pool(e->log)))
 		return hc_refuse(why, -EOPNOTSUPP, "cache %s has format 1; upgrade it first",
